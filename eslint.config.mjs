@@ -8,16 +8,20 @@ const LAYERS = {
   core: [],
   sql: ['core'],
   fd: ['core'],
-  db: ['core'],
+  db: ['core', 'sql'],
   report: ['core'],
   config: ['core'],
-  profile: ['core', 'sql', 'fd', 'db'],
-  rules: ['core', 'sql', 'fd', 'db', 'profile'],
-  service: ['core', 'sql', 'db', 'profile', 'rules'],
-  lsp: ['core', 'sql', 'config', 'report', 'service'],
+  logic: ['core', 'sql'],
+  profile: ['core', 'sql', 'logic', 'fd', 'db'],
+  rank: ['core', 'sql', 'logic', 'fd', 'db', 'profile'],
+  design: ['core', 'sql', 'logic', 'fd', 'db', 'profile', 'rank'],
+  migrate: ['core', 'sql', 'db', 'profile', 'rank', 'design'],
+  lint: ['core', 'sql', 'logic', 'fd', 'db', 'profile', 'rank', 'design'],
+  service: ['core', 'sql', 'logic', 'db', 'profile', 'rank', 'design', 'migrate', 'lint'],
+  lsp: ['core', 'sql', 'logic', 'config', 'report', 'service'],
   cli: ['core', 'sql', 'config', 'report', 'service', 'lsp'],
 };
-const PURE_LAYERS = ['core', 'sql', 'fd', 'report'];
+const PURE_LAYERS = ['core', 'sql', 'logic', 'fd', 'report'];
 
 function layerRules([layer, allowed]) {
   const forbidden = Object.keys(LAYERS).filter((other) => other !== layer && !allowed.includes(other));

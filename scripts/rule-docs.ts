@@ -1,7 +1,7 @@
 // Writes docs/rules.md from the rules' own manual entries.
 import { DEFAULT_SEVERITY, RULE_CODES } from '../server/src/core/rule-codes';
-import { RULES } from '../server/src/rules';
-import type { Rule } from '../server/src/rules/rule';
+import { RULES } from '../server/src/lint';
+import type { Rule } from '../server/src/lint/rule';
 
 const INTRODUCTION = `<!-- Generated from the rule files by \`npm run docs\`. Edit those instead. -->
 

@@ -24,3 +24,17 @@ export const DEFAULT_SEVERITY = {
 export type RuleCode = keyof typeof DEFAULT_SEVERITY;
 
 export const RULE_CODES = Object.keys(DEFAULT_SEVERITY) as RuleCode[];
+
+/** The rule's section of docs/rules.md. All but `example` is Markdown. */
+export interface Manual {
+  /** One sentence that says when it fires. */
+  summary: string;
+  /** Why that matters, and how it is judged. */
+  details: string;
+  /** SQL on which it fires. */
+  example: string;
+  /** The cases in which it stays silent, one sentence each. */
+  silent: string[];
+  /** What its quick fix does, if it has one. */
+  fix?: string;
+}

@@ -55,6 +55,10 @@ export function sourcesUnder(node: PlanNode | JoinTree): Source[] {
   return [...sourcesUnder(node.left), ...sourcesUnder(node.right)].sort((a, b) => a.index - b.index);
 }
 
+export function sideOf(source: Source, step: PlanStep): 'left' | 'right' {
+  return sourcesUnder(step.left).includes(source) ? 'left' : 'right';
+}
+
 export function keepsUnmatched({ type }: PlanStep, side: 'left' | 'right'): boolean {
   return type === side || type === 'full';
 }

@@ -3,9 +3,10 @@ import type { Statement } from '../core/statement';
 import { dependencyRows, selectRows } from '../profile/evidence-rows';
 import { profileJoin } from '../profile/profile-join';
 import type { DataStore } from '../profile/store';
-import { lintStatement } from '../rules/lint';
-import { rankJoin } from '../rules/ranking/rank-join';
-import { reviewSchema } from '../rules/review/review-schema';
+import { lintStatement } from '../lint/lint';
+import { rankJoin } from '../rank/rank-join';
+import { reviewSchema } from '../design/review-schema';
+import { newMigrator } from '../migrate/migration';
 import { resolveStatement, schemasNamedIn } from '../sql/resolve';
 import type { Method, ProfileTarget, RequestOptions, Requests } from './requests';
 import { locate, UnplannedJoin } from './targets';
@@ -45,7 +46,9 @@ export const HANDLERS: Handlers = {
     ),
 
   review: (store, { tables }, { settings, onProgress }) =>
-    store.use(settings, [], (data) => reviewSchema(data, tables, (progress) => onProgress?.(progress))),
+    store.use(settings, [], (data) =>
+      reviewSchema(data, tables, newMigrator(), (progress) => onProgress?.(progress)),
+    ),
 
   rows: (store, { sql, maxRows }, { settings }) =>
     store.use(settings, [], (data) => selectRows(sql, maxRows, data)),
