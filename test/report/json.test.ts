@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { profilesJson, reviewJson } from '../../server/src/report/json';
+import { profilesJson } from '../../server/src/report/json';
+import { reviewJson } from '../../server/src/report/review-json';
 import { entry, review } from './fixtures';
 
 test('joins, semi-joins and tables are listed apart, with named columns', () => {

@@ -3,7 +3,7 @@ import os from 'node:os';
 import { env, Uri, window, workspace, type ExtensionContext } from 'vscode';
 import type { ReportWithOrigins } from '../../../server/src/lsp/protocol';
 import { htmlReport } from '../../../server/src/report/html';
-import { reportJson } from '../../../server/src/report/json';
+import { reportJson } from '../../../server/src/report/review-json';
 import { markdownReport } from '../../../server/src/report/markdown';
 import type { Report } from '../../../server/src/report/model';
 import { answered, notify } from '../notices';

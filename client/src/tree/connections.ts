@@ -1,10 +1,12 @@
 // Connections → tables → keys, normal form, dependencies and findings.
 import { Refusal } from '../../../server/src/core/errors';
-import type { CandidateKey, Finding, TableReview } from '../../../server/src/core/findings';
+import type { Finding } from '../../../server/src/core/findings';
+import type { CandidateKey, TableReview } from '../../../server/src/core/review';
 import type { Severity } from '../../../server/src/core/rule-codes';
 import { count } from '../../../server/src/core/words';
 import { CLIENT_COMMANDS, SERVER_COMMANDS } from '../../../server/src/lsp/protocol';
 import type { ConnectionInfo, TableRef, TableSummary } from '../../../server/src/lsp/protocol';
+import { tableFacts, migrationSentence } from '../../../server/src/report/review-wording';
 import * as words from '../../../server/src/report/wording';
 import { shortAddress } from '../connections/choose';
 import type { Asker, Work } from './asker';
@@ -104,7 +106,7 @@ function tableNode(work: Work, connection: ConnectionInfo, table: TableSummary):
 }
 
 function reviewNodes(connection: ConnectionInfo, target: TableRef, review: TableReview): TreeNode[] {
-  const facts = words.tableFacts(review);
+  const facts = tableFacts(review);
   if (review.status === 'skipped') return [problemNode(facts)];
   const { obstacle, migration } = review;
   return [
@@ -123,7 +125,7 @@ function reviewNodes(connection: ConnectionInfo, target: TableRef, review: Table
       ? [
           {
             ...actionNode('Open the migration', 'edit', 'jediSql.openMigration', migration.sql),
-            details: [words.migrationSentence(migration)],
+            details: [migrationSentence(migration)],
           },
         ]
       : []),

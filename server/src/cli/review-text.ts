@@ -1,7 +1,7 @@
-import type { SchemaReview, TableReview } from '../core/findings';
+import type { SchemaReview, TableReview } from '../core/review';
 import { count } from '../core/words';
 import { printable } from '../report/escape';
-import { needsAttention, reviewFacts, tableFacts } from '../report/wording';
+import { needsAttention, reviewFacts, tableFacts } from '../report/review-wording';
 import { styled } from './terminal';
 import { paragraph, SEVERITY_STYLES, table } from './text-layout';
 

@@ -1,5 +1,5 @@
 import { isLocalRefusal } from '../core/errors';
-import { reviewJson } from '../report/json';
+import { reviewJson } from '../report/review-json';
 import { findingsOf, questionsOf, type Evidence, type Report } from '../report/model';
 import { printDocument } from './documents';
 import { jsonText } from './json-text';

@@ -1,4 +1,4 @@
-import type { TableReview } from '../core/findings';
+import type { TableReview } from '../core/review';
 import { namesAt } from '../core/tables';
 import { isPrime, splitKey, type TableFacts } from './table-facts';
 import { listedAt, listedWithVerb } from './labels';

@@ -1,7 +1,7 @@
 // The normalization review: every table of a schema, with no query to go by.
 import type { TableInfo } from '../core/catalog';
 import { isLocalRefusal, Refusal, UnknownTable } from '../core/errors';
-import type { Relationship, SchemaReview, TableReview } from '../core/findings';
+import type { Relationship, SchemaReview, TableReview } from '../core/review';
 import type { DataAccess } from '../profile/data';
 import { findTable, sameTableName } from '../sql/names';
 import { keyNames } from '../rank/links';

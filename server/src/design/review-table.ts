@@ -1,6 +1,7 @@
 import type { TableInfo } from '../core/catalog';
 import { Refusal } from '../core/errors';
-import type { Finding, Migration, TableReview } from '../core/findings';
+import type { Finding } from '../core/findings';
+import type { Migration, TableReview } from '../core/review';
 import type { Highlight } from '../core/profile';
 import { DEFAULT_SEVERITY } from '../core/rule-codes';
 import { namesAt } from '../core/tables';

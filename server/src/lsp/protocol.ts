@@ -6,7 +6,7 @@
 import type { Location, Position, Range, WorkspaceEdit } from 'vscode-languageserver';
 import type { Dialect } from '../core/catalog';
 import type { ConnectionSpec } from '../core/connection';
-import type { SchemaReview } from '../core/findings';
+import type { SchemaReview } from '../core/review';
 import type { Dependency, Origin, Profile, Rows, StepProfile } from '../core/profile';
 import type { Report } from '../report/model';
 

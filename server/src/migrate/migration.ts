@@ -1,7 +1,7 @@
 // A table's decomposition as a script for the user to read. Nothing here runs it.
 import type { Catalog, TableInfo } from '../core/catalog';
 import { isSubset } from '../core/collections';
-import type { Migration } from '../core/findings';
+import type { Migration } from '../core/review';
 import { declaredKeys, namesAt, refersTo } from '../core/tables';
 import type { DataAccess } from '../profile/data';
 import { positionsIn } from '../sql/names';

@@ -1,6 +1,6 @@
 // What a diagram shows, before any layout. The page draws it as SVG, and Markdown as Mermaid.
 import { obtain } from '../core/collections';
-import type { SchemaReview, TableReview } from '../core/findings';
+import type { SchemaReview, TableReview } from '../core/review';
 import type { Highlight, Profile, StepProfile, StepSide } from '../core/profile';
 import { count, plainText } from '../core/words';
 import { isFilter, matching, percent, stepLabel } from './wording';

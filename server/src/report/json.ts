@@ -1,10 +1,10 @@
 // The JSON formats for scripts. Columns are named here, where the rest of the product numbers them.
-import type { Finding, SchemaReview } from '../core/findings';
+import type { Finding } from '../core/findings';
 import type { Dependency, Highlight, Profile, StepProfile, StepSide } from '../core/profile';
 import { plainText } from '../core/words';
-import type { Report, ReportedProfile } from './model';
+import type { ReportedProfile } from './model';
 
-const VERSION = 1;
+export const VERSION = 1;
 
 /** Without `all`, each entry's `fds` lists only the ranked few. */
 export function profilesJson(profiles: ReportedProfile[], all: boolean): object {
@@ -16,26 +16,6 @@ export function profilesJson(profiles: ReportedProfile[], all: boolean): object 
     semiJoins: entries('semi-join'),
     tables: entries('table'),
   };
-}
-
-export function reviewJson(review: SchemaReview): object {
-  return {
-    version: VERSION,
-    findings: review.tables.flatMap((table) =>
-      table.findings.map((finding) => ({ table: table.name, ...findingJson(finding) })),
-    ),
-    tables: review.tables.map((table) => ({
-      ...table,
-      findings: undefined,
-      highlights: table.highlights.map((highlight) => highlightJson(table.columns, highlight)),
-    })),
-    relationships: review.relationships,
-  };
-}
-
-/** For an export: the review if the report has one, or else its profiles with all that they list. */
-export function reportJson(report: Report): object {
-  return report.review ? reviewJson(report.review) : profilesJson(report.profiles, true);
 }
 
 function entryJson({ kind, title, file, line, profile, findings }: ReportedProfile, all: boolean): object {
@@ -90,7 +70,7 @@ function stepJson(profile: Profile, { kind, cardinality, rows, coverage, left, r
   return { kind, cardinality, rows, coverage, left: sideJson(left), right: sideJson(right) };
 }
 
-function highlightJson(columns: string[], { statement, lhs, rhs, ...rest }: Highlight): object {
+export function highlightJson(columns: string[], { statement, lhs, rhs, ...rest }: Highlight): object {
   return { ...rest, lhs: named(columns, lhs), rhs: named(columns, rhs), text: plainText(statement) };
 }
 

@@ -1,5 +1,6 @@
 // What a report holds, whatever its format. Plain data.
-import type { Finding, SchemaReview } from '../core/findings';
+import type { Finding } from '../core/findings';
+import type { SchemaReview } from '../core/review';
 import type { Profile, Rows } from '../core/profile';
 
 export interface Report {

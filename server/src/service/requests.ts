@@ -1,6 +1,7 @@
 // The one API behind the editor and the command line. Requests and answers are plain data.
 import type { Catalog } from '../core/catalog';
-import type { LintResult, SchemaReview } from '../core/findings';
+import type { LintResult } from '../core/findings';
+import type { SchemaReview } from '../core/review';
 import type { Profile, Rows } from '../core/profile';
 import type { Settings } from '../core/settings';
 import type { Statement } from '../core/statement';

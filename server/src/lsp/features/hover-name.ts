@@ -1,9 +1,11 @@
 import type { TableInfo } from '../../core/catalog';
-import type { CandidateKey, Finding, TableReview } from '../../core/findings';
+import type { Finding } from '../../core/findings';
+import type { CandidateKey, TableReview } from '../../core/review';
 import { covers } from '../../core/range';
 import { declaredKeys } from '../../core/tables';
 import { count, type Prose } from '../../core/words';
-import { highlightLine, tableFacts } from '../../report/wording';
+import { highlightLine } from '../../report/wording';
+import { tableFacts } from '../../report/review-wording';
 import type { ResolvedStatement } from '../../sql/blocks';
 import type { Context } from '../context';
 import { isOnRequest } from '../files/layout';

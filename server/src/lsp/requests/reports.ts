@@ -1,6 +1,7 @@
 import { URI, Utils } from 'vscode-uri';
 import { Refusal } from '../../core/errors';
-import type { Finding, SchemaReview } from '../../core/findings';
+import type { Finding } from '../../core/findings';
+import type { SchemaReview } from '../../core/review';
 import { covers } from '../../core/range';
 import { findingsOf, questionsOf, type ReportedProfile } from '../../report/model';
 import { obstacleOf } from '../files/layout';

@@ -1,8 +1,8 @@
 import { sumOf } from '../../core/collections';
-import type { CandidateKey, Migration, SchemaReview, TableReview } from '../../core/findings';
+import type { CandidateKey, Migration, SchemaReview, TableReview } from '../../core/review';
 import { count } from '../../core/words';
 import { reviewDiagram } from '../diagram';
-import { migrationSentence, needsAttention, tableFacts } from '../wording';
+import { migrationSentence, needsAttention, tableFacts } from '../review-wording';
 import type { Context } from './context';
 import { diagramView } from './diagram-view';
 import { badge, button, element, figures, section, sqlDetails, table, type Child } from './dom';

@@ -1,0 +1,43 @@
+import type { SchemaReview, TableReview } from '../core/review';
+import { count } from '../core/words';
+import { reviewDiagram } from './diagram';
+import { escapeMarkdown, markdownBlock, markdownCode } from './escape';
+import { diagramBlock, findingBlocks, section, table, type Blocks } from './markdown-blocks';
+import type { Report } from './model';
+import * as words from './review-wording';
+
+export function reviewBlocks(review: SchemaReview, report: Report): Blocks {
+  const overview = table(
+    ['Table', 'Rows', 'Normal form', 'Keys', 'Redundant cells', 'Findings'],
+    review.tables.map((each) => [
+      escapeMarkdown(each.name),
+      each.status === 'skipped' ? '' : count(each.rows),
+      each.normalForm ?? each.status,
+      each.keys.map((key) => `${markdownCode(key.columns.join(', '))} (${key.basis})`).join('; '),
+      count(each.redundantCells),
+      count(each.findings.length),
+    ]),
+  );
+  return [
+    `${words.reviewFacts(review)}.`,
+    overview,
+    diagramBlock(reviewDiagram(review)),
+    ...review.tables.filter(words.needsAttention).flatMap((each) => tableBlocks(each, report)),
+  ];
+}
+
+function tableBlocks(review: TableReview, report: Report): Blocks {
+  const { name, obstacle, findings, migration } = review;
+  return [
+    `## ${escapeMarkdown(name)}`,
+    escapeMarkdown(words.tableFacts(review)),
+    escapeMarkdown(obstacle ?? ''),
+    ...findingBlocks(findings, report),
+    ...section(
+      'Migration',
+      migration
+        ? [escapeMarkdown(words.migrationSentence(migration)), markdownBlock(migration.sql.trim(), 'sql')]
+        : [],
+    ),
+  ];
+}
