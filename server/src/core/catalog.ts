@@ -17,6 +17,8 @@ export interface Catalog {
   tables: TableInfo[];
   /** Lower-case names of stored functions, which may shadow built-in ones. */
   storedFunctions: string[];
+  /** It was replayed from DDL: there are no rows to ask. */
+  schemaOnly?: boolean;
 }
 
 export interface TableInfo {

@@ -9,6 +9,8 @@ export interface Finding {
   message: string;
   /** Names the cause whatever the query's aliases, so that a Dismissal can match it. */
   subject: string;
+  /** By the constraints; in these rows; or allowed by the constraints, with no rows to ask. */
+  certainty?: 'proved' | 'observed' | 'possible';
   /** A SELECT, built by us, for the rows that prove it. */
   evidenceSql?: string;
   /** Columns are named `Table.column`. */

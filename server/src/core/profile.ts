@@ -20,6 +20,8 @@ export interface ProfileSource {
   rows: number;
   /** How many of its rows appear in the result. */
   rowsKept: number;
+  /** The most times that one of its rows appears in the whole join. */
+  mostRepeats?: number;
   /** Positions in `Profile.columns`. */
   columns: number[];
 }
@@ -37,12 +39,19 @@ export interface StepSide {
   mostMatches: number;
 }
 
+/** "N:1" when several left rows share a right row, and no left row has several right rows. */
+export type Cardinality = '1:1' | '1:N' | 'N:1' | 'N:M';
+
 export interface StepProfile {
   kind: StepKind;
   /** The JOIN keywords, the comma, or the EXISTS or IN predicate; within the statement. */
   keyword: Range;
-  /** "N:1" when several left rows share a right row, and no left row has several right rows. */
-  cardinality: '1:1' | '1:N' | 'N:1' | 'N:M';
+  /** What the rows show. With no matched rows it is `declaredCardinality`. */
+  cardinality: Cardinality;
+  /** The worst that the constraints allow. A 1 is a promise. */
+  declaredCardinality?: Cardinality;
+  /** Unique constraints that would make a promise of a 1 that only the rows show. */
+  missingKeys?: { table: string; columns: string[] }[];
   rows: number;
   coverage: number;
   left: StepSide;
@@ -102,6 +111,14 @@ export interface Profile {
   sources: ProfileSource[];
   /** In the order of evaluation; the last one gives the whole join. */
   steps: StepProfile[];
+  /** The fewest sources whose rows identify a row of the join, by the constraints. Positions in `sources`. */
+  grain?: number[];
+  /** The rows that pass all of WHERE, where there is one and it can be evaluated. */
+  filteredRows?: number;
+  /** What a parameter or a template forced us to assume, in sentences. */
+  assumed?: string[];
+  /** Only a schema was known, so every count is 0 and means nothing. */
+  schemaOnly?: boolean;
   dependencyCount: number;
   countByOrigin: Record<Origin, number>;
   /** Every minimal dependency, short left sides first; empty unless the request asked for `all`. */
