@@ -43,7 +43,26 @@ export interface Relationship {
   matched: number;
 }
 
+/** Like findings, as one thing to do. */
+export interface Task {
+  /** What to do, in a few words of plain text. */
+  title: string;
+  /** What was found, in a sentence or two. */
+  summary: string;
+  /** Positions in `SchemaReview.tables`, and in that table's findings. */
+  findings: { table: number; finding: number }[];
+  /** Rows that already disagree with a rule or have no parent. */
+  exceptions: number;
+  redundantCells: number;
+  /** A script for the whole group. Where there is none, its tables may have their own. */
+  migration?: Migration;
+}
+
 export interface SchemaReview {
   tables: TableReview[];
   relationships: Relationship[];
+  /** Every finding is in one. The costliest come first. */
+  tasks?: Task[];
+  /** Every change that the review recommends, as one script. */
+  migration?: Migration;
 }

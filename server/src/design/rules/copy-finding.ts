@@ -29,6 +29,7 @@ export async function copyFinding(
       rhs: qualified(child.table, determined),
     }),
     blamed: columns[0],
+    columns,
     pinned: { lhs: child.key, rhs: columns },
   };
 }

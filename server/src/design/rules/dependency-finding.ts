@@ -24,6 +24,7 @@ export function dependencyFinding(
     lhs: qualified(table, lhs),
     rhs: qualified(table, rhs),
     blamed: direct[0],
+    columns: rhs,
     pinned: { lhs, rhs },
   };
 }

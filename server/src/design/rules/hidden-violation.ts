@@ -79,6 +79,7 @@ async function findHidden(
       lhs: qualified(table, lhs),
       rhs: qualified(table, rhs),
       blamed: rhs[0],
+      columns: rhs,
       pinned: { lhs, rhs },
     };
   });

@@ -43,7 +43,15 @@ export const missingForeignKey = referenceRule(
       `Every ${keyLabel(child)} is found in ${keyLabel(parent)} (observed in ${count(matched, 'row')}), ` +
       `but no constraint says so. Declare ${isKey ? '' : `${keyLabel(parent)} unique and add `}a foreign key.`;
     const evidenceSql = selectReferred(child, parent, data.database.dialect);
-    return [{ message, subject: subjectOfReference(reference), evidenceSql, blamed: child.key[0] }];
+    return [
+      {
+        message,
+        subject: subjectOfReference(reference),
+        evidenceSql,
+        blamed: child.key[0],
+        columns: child.key,
+      },
+    ];
   },
 );
 

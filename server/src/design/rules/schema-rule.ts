@@ -8,6 +8,8 @@ import { referencesFrom, type Reference } from '../references';
 export interface TableFinding extends Omit<Finding, 'code' | 'severity'> {
   /** The position of the column to mark in CREATE TABLE. */
   blamed: number;
+  /** The columns of its table that it speaks of. It concerns only a query that uses one of them. */
+  columns: number[];
   /** A dependency among the table's columns that is worth pinning, where the join bears it out. */
   pinned?: { lhs: number[]; rhs: number[] };
 }
