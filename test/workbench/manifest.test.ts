@@ -56,7 +56,7 @@ test('settings have the defaults and choices of the project file', () => {
     for (const value of setting.enum ?? [])
       expect(validateSettings({ [key]: value })).toEqual({ [key]: value });
   }
-  expect(settings['jediSql.rules'].propertyNames.enum).toEqual(RULE_CODES);
+  expect(settings['jediSql.rules'].propertyNames.enum).toEqual(RULE_CODES.toSorted());
 
   const fields = (connections) => Object.keys(connections.additionalProperties.properties);
   const project = JSON.parse(read('schemas/jedi-sql.schema.json'));
