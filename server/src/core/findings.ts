@@ -36,4 +36,15 @@ export interface LintResult {
   findings: StatementFinding[];
   /** What could not be checked, and why. */
   skipped: { range: Range; reason: string }[];
+  /** Whether the rules ran on some query of the statement. */
+  checked?: boolean;
+  /** The tables and columns that it names, which tell whether its file fits the database. */
+  names?: NameUse[];
+}
+
+export interface NameUse {
+  kind: 'table' | 'column';
+  name: string;
+  /** A slip is close to a name that exists. */
+  standing: 'known' | 'slip' | 'foreign';
 }

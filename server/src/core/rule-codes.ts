@@ -41,6 +41,12 @@ export type RuleCode = keyof typeof DEFAULT_SEVERITY;
 
 export const RULE_CODES = Object.keys(DEFAULT_SEVERITY) as RuleCode[];
 
+/** These speak of the schema rather than of one query. */
+export const SCHEMA_CODES: readonly RuleCode[] = RULE_CODES.slice(
+  RULE_CODES.indexOf('hidden-violation'),
+  RULE_CODES.indexOf('missing-foreign-key') + 1,
+);
+
 /** The rule's section of docs/rules.md. All but `example` is Markdown. */
 export interface Manual {
   /** One sentence that says when it fires. */

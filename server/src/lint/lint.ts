@@ -15,7 +15,11 @@ import type { BlockContext, Rule, RuleContext } from './rule';
 type SharedJoin = Omit<BlockContext, keyof RuleContext>;
 
 /** Runs every rule that is not ignored or switched off. Only an unavailable database makes it fail. */
-export async function lintStatement(resolved: ResolvedStatement, data: DataAccess): Promise<LintResult> {
+export async function lintStatement(
+  resolved: ResolvedStatement,
+  data: DataAccess,
+  onProgress?: (soFar: LintResult) => void,
+): Promise<LintResult> {
   const result: LintResult = { findings: [], skipped: unreadParts(resolved) };
   const ignored = ignoredCodes(resolved.statement);
   const joins = resolved.blocks.filter((block) => !block.problem).map((block) => sharedJoin(block, data));
@@ -29,7 +33,9 @@ export async function lintStatement(resolved: ResolvedStatement, data: DataAcces
       fixes: finding.fixes.filter((fix) => isSound(fix, resolved, data.settings.limits)),
     }))
     .sort((one, other) => one.range.start - other.range.start);
-  return { findings, skipped: result.skipped };
+  const whole = { findings, skipped: result.skipped, checked: joins.length > 0 };
+  onProgress?.(whole);
+  return whole;
 }
 
 async function run(rule: Rule, joins: readonly SharedJoin[], context: RuleContext): Promise<void> {
