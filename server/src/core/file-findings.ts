@@ -4,10 +4,11 @@ import { SCHEMA_CODES } from './rule-codes';
 
 /**
  * Takes the results of a file's statements, in order. A schema finding stays only where it first appears, and
- * unknown names are no findings in a file that was written for another database.
+ * unknown names are no findings in a file that was written for another database, or in a migration, which
+ * speaks of an earlier schema.
  */
-export function settleFile(results: readonly LintResult[]): LintResult[] {
-  const fits = fitsDatabase(results.flatMap(({ names }) => names ?? []));
+export function settleFile(results: readonly LintResult[], { isMigration = false } = {}): LintResult[] {
+  const fits = !isMigration && fitsDatabase(results.flatMap(({ names }) => names ?? []));
   const said = new Set<string>();
   const isNews = ({ code, subject }: StatementFinding): boolean => {
     if (code === 'unknown-name') return fits;

@@ -17,6 +17,10 @@ export interface Finding {
   lhs?: string[];
   rhs?: string[];
   copies?: { copy: string; original: string }[];
+  /** Rows that already break the rule that it reports. */
+  exceptions?: number;
+  /** Cells whose value other cells already give. */
+  redundantCells?: number;
 }
 
 export interface Fix {
