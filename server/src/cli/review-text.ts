@@ -34,8 +34,10 @@ export function* reviewLines(review: SchemaReview, database: string): Iterable<s
 }
 
 /** The scripts as they are, since an escaped name would no longer be the table's. */
-export function migrationLines({ tables }: SchemaReview): string[] {
-  const scripts = tables.flatMap(({ migration }) => (migration ? [migration.sql.trimEnd()] : []));
+export function migrationLines(review: SchemaReview): string[] {
+  const scripts = (review.migration ? [review] : review.tables).flatMap(({ migration }) =>
+    migration ? [migration.sql.trimEnd()] : [],
+  );
   if (scripts.length === 0) return ['-- No table has a decomposition to offer.'];
   const lines = scripts.join('\n\n').split('\n');
   return process.stdout.isTTY ? lines.map(printable) : lines;

@@ -5,8 +5,9 @@ import type { Relationship, SchemaReview, TableReview } from '../core/review';
 import type { DataAccess } from '../profile/data';
 import { findTable, sameTableName } from '../sql/names';
 import { keyNames } from '../rank/links';
+import type { SchemaMigrator, TableAnalysis } from './analysis';
 import type { Reference } from './references';
-import { reviewTable, type Migrator } from './review-table';
+import { analysisOf, reviewTable, type Migrator } from './review-table';
 
 export interface ReviewProgress {
   table: string;
@@ -18,15 +19,20 @@ export interface ReviewProgress {
 export async function reviewSchema(
   data: DataAccess,
   names: string[] | undefined,
-  migrate: Migrator,
+  migrate: Migrator | SchemaMigrator,
   onProgress?: (progress: ReviewProgress) => void,
 ): Promise<SchemaReview> {
   const tables = tablesToReview(data, names);
   const review: SchemaReview = { tables: [], relationships: [] };
+  const analyses: TableAnalysis[] = [];
+  const perTable: Migrator = async (analysis, own) => {
+    if (analysis.facts.encoded.rows > 0) analyses.push(analysisOf(analysis));
+    return migrate.name ? {} : (migrate as Migrator)(analysis, own);
+  };
   for (const [done, table] of tables.entries()) {
     onProgress?.({ table: table.name, done, total: tables.length });
     try {
-      const { reviewed, references } = await reviewTable(table, migrate, data.withFreshBudget());
+      const { reviewed, references } = await reviewTable(table, perTable, data.withFreshBudget());
       review.tables.push(reviewed);
       review.relationships.push(...references.map(relationshipOf));
     } catch (error) {
@@ -34,7 +40,14 @@ export async function reviewSchema(
       review.tables.push(skipped(table, error.message));
     }
   }
-  return review;
+  if (!migrate.name) return review;
+  const { byTable, whole } = await (migrate as SchemaMigrator)({ tables: analyses }, data.withFreshBudget());
+  for (const [i, reviewed] of review.tables.entries()) {
+    const { migration, hindrance } = byTable.get(tables[i]) ?? {};
+    reviewed.migration = migration;
+    if (reviewed.obstacle && hindrance) reviewed.obstacle += ` ${hindrance}`;
+  }
+  return { ...review, migration: whole };
 }
 
 function tablesToReview({ catalog }: DataAccess, names: string[] | undefined): TableInfo[] {

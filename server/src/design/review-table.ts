@@ -8,6 +8,8 @@ import { namesAt } from '../core/tables';
 import type { DataAccess } from '../profile/data';
 import { applySettings, isSwitchedOff } from '../core/rule-settings';
 import { dependencyLine, MOST_LINES } from '../rank/highlights';
+import type { TableAnalysis } from './analysis';
+import { mayBeSnapshot } from './rules/copy-finding';
 import { SCHEMA_RULES } from './rules';
 import { referencesFrom, type Reference } from './references';
 import { factsOf, type TableFacts } from './table-facts';
@@ -81,4 +83,39 @@ function highlightsOf(table: TableInfo, redundancies: readonly Redundancy[]): Hi
     .filter(({ repeatedGroups }) => repeatedGroups > 0)
     .slice(0, MOST_LINES)
     .map((redundancy) => dependencyLine({ ...redundancy, origin: 'preserved' }, [], name));
+}
+
+export function analysisOf({ facts, references, unwanted }: Analysis): TableAnalysis {
+  const { table, encoded, keys } = facts;
+  return {
+    table,
+    rows: encoded.rows,
+    inMemory: true,
+    keys,
+    ...(table.primaryKey.length === 0 && { recommendedKey: keys[0]?.columns }),
+    references: references.map(({ child, parent, declared, orphans }) => ({
+      child,
+      parent,
+      declared,
+      recommended: !declared,
+      orphans,
+      blanks: 0,
+    })),
+    dependencies: unwanted
+      .filter(({ reference }) => !reference)
+      .map(({ lhs, direct, repeatedGroups }) => ({ lhs, rhs: direct, repeatedGroups, exceptions: 0 })),
+    copies: references.flatMap((reference) =>
+      reference.copies
+        .filter(({ copy }) => unwanted.some((one) => one.reference === reference && one.rhs.includes(copy)))
+        .map((copy) => ({
+          column: copy.copy,
+          original: copy.original,
+          exceptions: copy.exceptions,
+          path: [{ child: reference.child, parent: reference.parent }],
+          mayBeSnapshot: mayBeSnapshot(reference, [copy]),
+        })),
+    ),
+    derivedColumns: [],
+    storedAggregates: [],
+  };
 }
