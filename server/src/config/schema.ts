@@ -127,6 +127,11 @@ export const settingsSchema = z.strictObject({
     DEFAULT_SETTINGS.approximateThreshold,
   ),
   knownDependencies: option(z.array(text), 'Dependencies of tables, such as "orders.zip -> orders.city".'),
+  sourceFiles: option(
+    z.boolean(),
+    'Whether SQL is read in the strings of program source.',
+    DEFAULT_SETTINGS.sourceFiles,
+  ),
   sampling: option(samplingSchema, 'The sampling strategy.'),
   limits: option(limitsSchema, 'Past a limit, a result is partial or skipped, and says so.'),
   rules: option(rulesSchema, 'The severity of each rule, or "off".'),

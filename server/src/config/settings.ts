@@ -14,6 +14,7 @@ export function mergeSettings(...sources: (SettingsOverrides | undefined)[]): Se
       verify: source.verify ?? settings.verify,
       nulls: source.nulls ?? settings.nulls,
       approximateThreshold: source.approximateThreshold ?? settings.approximateThreshold,
+      sourceFiles: source.sourceFiles ?? settings.sourceFiles,
       sampling: { ...settings.sampling, ...source.sampling },
       limits: { ...settings.limits, ...source.limits },
       rules: { ...settings.rules, ...source.rules },

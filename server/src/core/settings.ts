@@ -45,6 +45,8 @@ export interface Settings {
   approximateThreshold: number;
   /** Exact or approximate dependencies of tables, such as `orders.zip -> orders.city`. */
   knownDependencies: string[];
+  /** Whether SQL is looked for in the strings of program source. */
+  sourceFiles: boolean;
   limits: Limits;
   rules: Partial<Record<RuleCode, Severity | 'off'>>;
   ignore: Dismissal[];
@@ -57,6 +59,7 @@ export const DEFAULT_SETTINGS: Settings = {
   sampling: { rowsPerValue: 2, columns: 5, combine: 'union' },
   approximateThreshold: 0,
   knownDependencies: [],
+  sourceFiles: true,
   limits: {
     timeSeconds: 30,
     statementSeconds: 300,
