@@ -15,20 +15,48 @@ export interface Catalog {
   defaultSchema?: string;
   caseSensitiveTables: boolean;
   tables: TableInfo[];
+  /** SQLite's own, such as sqlite_master and those behind a search index: found by name, but never listed. */
+  systemTables?: TableInfo[];
   /** Lower-case names of stored functions, which may shadow built-in ones. */
   storedFunctions: string[];
   /** It was replayed from DDL: there are no rows to ask. */
   schemaOnly?: boolean;
+  /** Which kind of server speaks the `mysql` dialect, where one was asked. */
+  server?: 'mysql' | 'mariadb';
+  /** The server's sql_mode has ONLY_FULL_GROUP_BY. MySQL then allows what keys determine; MariaDB does not. */
+  onlyFullGroupBy?: boolean;
 }
+
+/** What SQLite's `ATTACH file AS schema` adds. `file` is as it was written. */
+export interface Attachment {
+  schema: string;
+  file: string;
+}
+
+/** A schema that is wanted besides the default one: a MySQL database, or a file to attach. */
+export type WantedSchema = string | Attachment;
 
 export interface TableInfo {
   schema: string;
   name: string;
   kind: 'table' | 'view';
-  /** The columns of `SELECT *`, in order. */
+  /** The columns that hold data and can be read, in order. */
   columns: ColumnInfo[];
+  /** Columns of `SELECT *` that cannot be read. They are in no key here, nor in `columns`. */
+  unreadableColumns?: UnreadableColumn[];
+  /** A virtual table's hidden columns, such as `rank`. They can be named, and `*` and NATURAL pass over them. */
+  pseudoColumns?: ColumnInfo[];
+  /** The account is granted single columns, so there may be more than it can see. */
+  mayHideColumns?: boolean;
+  /** The module of a SQLite virtual table, in lower case, such as `fts5`. */
+  module?: string;
+  /** Whether SQLite's rowid can be selected. It is unique and never NULL. */
+  hasRowid?: boolean;
+  /** The INTEGER PRIMARY KEY column that is the rowid. */
+  rowidAlias?: string;
+  /** Like each unique key, it is on whole columns and all rows, and holds under the columns' own collations. */
   primaryKey: string[];
-  /** Unique constraints, and unique indexes on whole columns and all rows; without the primary key. */
+  /** Without the primary key. Rows with a NULL in a key may repeat it. */
   uniqueKeys: string[][];
   foreignKeys: ForeignKey[];
   /** A view's defining SQL, where the account may see it: a CREATE VIEW statement or a bare query. */
@@ -47,6 +75,15 @@ export interface ColumnInfo {
   collation?: string;
   /** Whether the database would really accept a NULL. */
   nullable: boolean;
+  /** MySQL's INVISIBLE: it can be named, and `*` and NATURAL pass over it. */
+  invisible?: boolean;
+  generated?: 'virtual' | 'stored';
+}
+
+export interface UnreadableColumn {
+  name: string;
+  /** Such as "no such collation sequence: LOCALIZED". */
+  problem: string;
 }
 
 export interface ForeignKey {
