@@ -58,7 +58,7 @@ test('settings have the defaults and choices of the project file', () => {
   }
   expect(settings['jediSql.rules'].propertyNames.enum).toEqual(RULE_CODES.toSorted());
 
-  const fields = (connections) => Object.keys(connections.additionalProperties.properties);
+  const fields = (connections) => Object.keys(connections.additionalProperties.properties).sort();
   const project = JSON.parse(read('schemas/jedi-sql.schema.json'));
   expect(fields(settings['jediSql.connections'])).toEqual(fields(project.properties.connections));
 });

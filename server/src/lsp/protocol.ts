@@ -59,6 +59,8 @@ export interface ConnectionInfo {
   definedIn: 'settings' | 'project' | 'found';
   /** The URI of jedi-sql.json, for a connection that it defines. */
   projectFile?: string;
+  /** A schema from DDL: no rows, no password and no server. */
+  schemaOnly?: boolean;
   /** Its joins are profiled and checked only when the user asks. */
   onRequest: boolean;
   /** `not-chosen`: a MySQL server that is left alone until `jediSql/chooseConnection`. `idle`: not yet used. */
