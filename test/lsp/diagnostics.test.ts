@@ -103,8 +103,8 @@ test('a plain editor gets text hovers, and rows and profiles as files', async ()
   const { file, editor } = await openShop(FAN_OUT, { options: {}, capabilities });
   expect(await file.hoverUntil('JOIN', /dependencies/)).toMatch(/^orders ⋈ items · one-to-many · 360 rows/);
   await file.diagnostic('fan-out');
-  await editor.execute(actionTitled(await file.codeActions('SUM'), /^Show the rows/).command);
-  await editor.execute(actionTitled(await file.codeActions('JOIN'), /Show all/).command);
+  await editor.execute(actionTitled(await file.codeActions('SUM'), /^Show the rows/));
+  await editor.execute(actionTitled(await file.codeActions('JOIN'), /Show all/));
   const shown = editor.messages('window/showDocument').map(({ uri }) => fileURLToPath(uri));
   expect(shown.map((name) => fs.readFileSync(name, 'utf8'))).toEqual([
     expect.stringContaining('```sql'),

@@ -64,10 +64,10 @@ test('a lock is reported, and work resumes when it is lifted', async () => {
 test('a worker that is killed in mid-profile is replaced, and the database is left as it was', async () => {
   const { file, editor, database } = await openShop(ENDLESS, UNLIMITED);
   const bytes = fs.readFileSync(database);
-  await until(() => isHeld(database));
+  await until(() => isHeld(database) && workersOf(editor).length > 0);
   process.kill(workersOf(editor).at(-1), 'SIGKILL');
   await until(() => workersOf(editor).length === 2);
-  expect(editor.log).toMatch(/worker process .*the next request starts another/);
+  await until(() => /worker process .*the next request starts another/.test(editor.log));
   file.replace(ENDLESS, ORDERS);
   await file.hoverUntil('JOIN', FINISHED);
   await editor.stop();

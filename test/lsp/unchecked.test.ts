@@ -18,6 +18,7 @@ test('what a rule could not check is said in the hovers of its join and its rang
   await file.hoverUntil('inner', /Not fully checked: .*mistyped/);
   file.replace(mistyped, FAN_OUT);
   await file.diagnostic('fan-out');
+  await until(() => told(editor).length);
   expect(told(editor)).toEqual([expect.stringMatching(/q\.sql, line 2: .*filter/)]);
   expect(file.diagnostics.filter(({ range }) => range.start.line > 0)).toEqual([]);
 });

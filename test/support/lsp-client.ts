@@ -43,7 +43,14 @@ export class LspClient {
 
   static async start(options: ClientOptions = {}): Promise<LspClient> {
     const client = new LspClient(options);
-    await client.connection.sendRequest('initialize', {
+    await client.initialize();
+    return client;
+  }
+
+  /** `fields` replace those of the request. */
+  async initialize(fields: Partial<lsp.InitializeParams> = {}): Promise<lsp.InitializeResult> {
+    const { options } = this;
+    const result = await this.connection.sendRequest<lsp.InitializeResult>('initialize', {
       processId: null,
       rootUri: null,
       workspaceFolders: options.folders?.map((folder) => ({
@@ -52,12 +59,13 @@ export class LspClient {
       })),
       capabilities: options.capabilities ?? CAPABILITIES,
       initializationOptions: options.options ?? { extended: true },
+      ...fields,
     });
-    client.notify('initialized', {});
-    return client;
+    this.notify('initialized', {});
+    return result;
   }
 
-  private constructor(readonly options: ClientOptions) {
+  constructor(readonly options: ClientOptions) {
     this.process = spawn(
       process.execPath,
       options.command ?? [path.resolve('dist/cli.js'), 'lsp', '--stdio'],
@@ -131,6 +139,7 @@ export class LspClient {
   private answer(method: string, params: unknown): unknown {
     const { settings, passwords } = this.options;
     if (method === 'jediSql/password') return passwords?.[(params as { address: string }).address] ?? null;
+    if (method === 'workspace/applyEdit') return { applied: true };
     if (method === 'window/showDocument') return { success: true };
     if (method !== 'workspace/configuration') return null;
     return (params as lsp.ConfigurationParams).items.map(({ scopeUri }) =>

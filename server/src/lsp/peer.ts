@@ -25,6 +25,13 @@ export class Peer {
     return this.options.trusted !== false;
   }
 
+  /** Otherwise a code action has to be a bare command. */
+  get takesActionLiterals(): boolean {
+    return (
+      this.isExtended || this.capabilities.textDocument?.codeAction?.codeActionLiteralSupport !== undefined
+    );
+  }
+
   log(message: string): void {
     this.connection.console.info(message.split('\n').map(printable).join('\n'));
   }

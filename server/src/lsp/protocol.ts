@@ -280,4 +280,6 @@ export const SERVER_COMMANDS = {
   showProfile: 'jediSql.server.showProfile',
   /** An Evidence: likewise for its rows. */
   showRows: 'jediSql.server.showRows',
+  /** A WorkspaceEdit: has the editor apply it, for editors whose code actions cannot carry one. */
+  applyEdit: 'jediSql.server.applyEdit',
 } as const;

@@ -1,6 +1,5 @@
 import {
   CodeActionKind,
-  createConnection,
   DidChangeConfigurationNotification,
   DidChangeWatchedFilesNotification,
   TextDocumentSyncKind,
@@ -9,6 +8,7 @@ import {
   type InitializeParams,
   type ServerCapabilities,
 } from 'vscode-languageserver/node';
+import { URI } from 'vscode-uri';
 import { Refusal } from '../core/errors';
 import { DATABASE_FILES } from './connections/find-databases';
 import { Context } from './context';
@@ -16,6 +16,7 @@ import { codeActions } from './features/code-actions';
 import { completion, COMPLETION_TRIGGERS } from './features/completion';
 import { hover } from './features/hover';
 import { inlayHints } from './features/inlay-hints';
+import { connectInTurn } from './lifecycle';
 import { Peer } from './peer';
 import { SERVER_COMMANDS, SETTINGS_SECTION, type WithProgress } from './protocol';
 import { REQUESTS } from './requests';
@@ -27,25 +28,26 @@ const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
   hoverProvider: true,
   inlayHintProvider: true,
-  codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite] },
   completionProvider: { triggerCharacters: COMPLETION_TRIGGERS },
   executeCommandProvider: { commands: Object.values(SERVER_COMMANDS) },
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
+const ACTION_KINDS = { codeActionKinds: [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite] };
 const SEARCH_PAUSE_MILLISECONDS = 500;
 
 /** Serves one editor, on standard input and output unless the process was started with `--node-ipc`. */
 export function startServer({ workerPath }: { workerPath: string }): void {
   // With this flag the library also sends stray console output to the log, where it cannot break the stream.
   if (!process.argv.includes('--node-ipc') && !process.argv.includes('--stdio')) process.argv.push('--stdio');
-  const connection = createConnection();
+  const connection = connectInTurn();
   connection.onInitialize((params) => {
     const context = new Context(new Peer(connection, params), workerPath);
     followDocuments(context);
     answerRequests(context);
     connection.onInitialized(() => followWorkspace(context, params));
     connection.onShutdown(() => context.close());
-    return { capabilities: CAPABILITIES, serverInfo: { name: 'jedi-sql' } };
+    const codeActionProvider = context.peer.takesActionLiterals ? ACTION_KINDS : true;
+    return { capabilities: { ...CAPABILITIES, codeActionProvider }, serverInfo: { name: 'jedi-sql' } };
   });
   connection.listen();
 }
@@ -58,12 +60,13 @@ function followDocuments({ peer: { connection }, files }: Context): void {
 
 function followWorkspace(
   { peer, workspace }: Context,
-  { workspaceFolders, rootUri }: InitializeParams,
+  { workspaceFolders, rootUri, rootPath }: InitializeParams,
 ): void {
   const { connection } = peer;
   const supported = peer.capabilities.workspace;
   const uris = (folders: { uri: string }[]): string[] => folders.map(({ uri }) => uri);
-  workspace.changeRoots(workspaceFolders ? uris(workspaceFolders) : rootUri ? [rootUri] : []);
+  const root = rootUri || (rootPath && URI.file(rootPath).toString());
+  workspace.changeRoots(workspaceFolders?.length ? uris(workspaceFolders) : root ? [root] : []);
   if (supported?.workspaceFolders) {
     connection.workspace.onDidChangeWorkspaceFolders(({ added, removed }) =>
       workspace.changeRoots(uris(added), uris(removed)),

@@ -16,7 +16,10 @@ import type { Spot } from './spot';
 
 const MOST_STATEMENTS = 20;
 
-export async function codeActions(params: CodeActionParams, context: Context): Promise<CodeAction[]> {
+export async function codeActions(
+  params: CodeActionParams,
+  context: Context,
+): Promise<(CodeAction | Command)[]> {
   const file = context.files.find(params.textDocument.uri);
   if (!file) return [];
   const layout = await file.current();
@@ -35,11 +38,16 @@ export async function codeActions(params: CodeActionParams, context: Context): P
 
   const { only } = params.context;
   const seen = new Set<string>();
-  return actions.filter(({ title, kind = '', edit, command }) => {
+  const wanted = actions.filter(({ title, kind = '', edit, command }) => {
     const identity = JSON.stringify([title, edit, command]);
     const isWanted = !only || only.some((wanted) => kind === wanted || kind.startsWith(`${wanted}.`));
     return isWanted && !seen.has(identity) && seen.add(identity);
   });
+  return context.peer.takesActionLiterals ? wanted : wanted.map(bareCommand);
+}
+
+function bareCommand({ title, command, edit }: CodeAction): Command {
+  return command ? { ...command, title } : Command.create(title, SERVER_COMMANDS.applyEdit, edit);
 }
 
 function findingActions(

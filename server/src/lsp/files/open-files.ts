@@ -57,8 +57,9 @@ export class OpenFiles {
     const publishing = new Delayed(() => {
       // After an edit, the next round of planning comes back here.
       if (this.find(uri) !== file || file.layout?.version !== file.document.version) return;
-      diagnostics.publish(file.layout);
+      // The log comes first, so that whoever has seen a diagnostic can rely on it.
       unchecked.update(file.layout);
+      diagnostics.publish(file.layout);
       host.onFileChange(uri);
     });
     this.byUri.set(uri, { file, background, diagnostics, publishing });

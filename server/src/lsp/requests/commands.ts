@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
-import { MessageType, type ExecuteCommandParams } from 'vscode-languageserver';
+import { MessageType, type ExecuteCommandParams, type WorkspaceEdit } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
 import { addDismissal } from '../../config/dismissals';
 import { fileProblem, readTextFile } from '../../config/text-file';
@@ -23,6 +23,7 @@ const COMMANDS: Record<keyof typeof SERVER_COMMANDS, (argument: never, call: Cal
   connect: chooseConnection,
   analyse,
   dismiss,
+  applyEdit: (edit: WorkspaceEdit, { context }) => context.peer.connection.workspace.applyEdit(edit),
   showProfile: async (target: Target, call) =>
     show('profile', markdownReport(await report({ subject: { kind: 'target', target } }, call)), call),
   showRows: async (evidence: Evidence, call) => {
