@@ -1,10 +1,11 @@
 import path from 'node:path';
 import { chainTables } from './data/chain';
 import { generate } from './data/generate';
+import { starTables } from './data/star';
 import { toxicologyTables } from './data/toxicology';
 import { tradeTables } from './data/trade';
 
-const DATA_SETS = { trade: tradeTables, toxicology: toxicologyTables, chain: chainTables };
+const DATA_SETS = { trade: tradeTables, toxicology: toxicologyTables, chain: chainTables, star: starTables };
 
 export interface Case {
   name: string;
@@ -23,6 +24,10 @@ export const JOINS: Record<string, [keyof typeof DATA_SETS, string]> = {
   'customer-supplier': ['trade', CUSTOMER_SUPPLIER],
   'atom-molecule': ['toxicology', 'atom a JOIN molecule m ON m.molecule_id = a.molecule_id'],
   'atom-bond': ['toxicology', 'atom a JOIN bond b ON b.molecule_id = a.molecule_id'],
+  star: [
+    'star',
+    'sale s JOIN customer c ON c.id = s.customer_id JOIN product p ON p.id = s.product_id JOIN store t ON t.id = s.store_id',
+  ],
   chain: ['chain', 'origin o JOIN route r ON r.hub = o.hub JOIN destination d ON d.hub = r.next_hub'],
 };
 

@@ -86,6 +86,35 @@ describe('what another limit stopped is not tried again', () => {
     }));
 });
 
+test('variants of a join are ranked apart, but mined once', async () => {
+  const store = new DataStore(await openDatabase({ dialect: 'sqlite', path }));
+  const ranked = [];
+  let reports = 0;
+  async function highlights(variant, strategy) {
+    const profile = await profileJoin(store, {
+      locate: (catalog) => ({ plan: planJoin(resolveSql('SELECT * FROM small', catalog).blocks[0]) }),
+      schemas: [],
+      settings: settingsWith({ strategy }),
+      variant,
+      rank() {
+        ranked.push(variant);
+        return [
+          { kind: 'dependency', lhs: [], rhs: [], basis: 'observed', statement: [], evidence: variant },
+        ];
+      },
+      onProgress: () => reports++,
+    });
+    return profile.highlights.map(({ evidence }) => evidence);
+  }
+  for (const strategy of ['selective', 'pushdown']) {
+    expect(await highlights('a', strategy)).toEqual(['a']);
+    reports = ranked.length = 0;
+    for (const variant of ['b', 'a', 'b']) expect(await highlights(variant, strategy)).toEqual([variant]);
+    expect({ reports, ranked }).toEqual({ reports: 0, ranked: ['b'] });
+  }
+  await store.database.close();
+});
+
 test('a cross join is not taken for a join on a true condition', () =>
   withStore(async (profile) => {
     expect((await profile('small a CROSS JOIN small b', {})).steps[0].kind).toBe('cross');

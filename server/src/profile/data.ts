@@ -24,6 +24,9 @@ export interface DataAccess {
   /** The same cache and snapshot, with the time limit started anew. */
   withFreshBudget(): DataAccess;
 
+  /** Whether the tables can be read and joined in memory, going by their sizes. A view counts as empty. */
+  fitsInMemory(tables: readonly TableInfo[]): Promise<boolean>;
+
   /** One object for each state of the data, so results about it can be kept in a WeakMap. */
   table(table: TableInfo): Promise<EncodedTable>;
 

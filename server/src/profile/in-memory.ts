@@ -1,9 +1,10 @@
 import type { Settings } from '../core/settings';
 import { Discovery, type DiscoveryInput, leftSideLevels, requireComplete } from '../fd/discovery';
-import { keptRows, relationsOf, relationsWithDistinctNulls } from '../fd/encoded-join';
+import { relationsOf, relationsWithDistinctNulls } from '../fd/encoded-join';
 import { newWorkspace, type Workspace } from '../fd/workspace';
 import { type SampledSide, sampleRelation, selectiveSample } from '../fd/sampling';
 import { findApproximate } from './approximate';
+import { countsOf } from './counts';
 import { LONGEST_RANKED_LEFT_SIDE, type Ranker } from './data';
 import type { FactoredView } from './join-view';
 import type { ProfileDraft } from './profile-draft';
@@ -18,11 +19,7 @@ export async function countInMemory(draft: ProfileDraft, data: Snapshot): Promis
   const { plan } = draft.subject;
   await draft.timed('reading', () => data.readSources(plan));
   const view = await draft.timed('matching', () => data.join(plan));
-  const sources = view.sources.map((source) => ({
-    rows: source.rows,
-    rowsKept: keptRows(view.factors, source).count,
-  }));
-  draft.setCounts({ rows: view.rows, steps: view.steps, sources });
+  draft.setCounts(countsOf(view));
   return view;
 }
 

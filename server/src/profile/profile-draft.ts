@@ -2,6 +2,7 @@ import { LimitReached } from '../core/errors';
 import { blankProfile, type Dependency, type Highlight, type Profile, type Stage } from '../core/profile';
 import type { Discovery } from '../fd/discovery';
 import type { SemiJoin } from '../sql/blocks';
+import type { Counts } from './counts';
 import type { JoinPlan } from './plan';
 import { columnsOf, describeSemiJoin } from './steps';
 
@@ -9,12 +10,6 @@ import { columnsOf, describeSemiJoin } from './steps';
 export interface Subject {
   plan: JoinPlan;
   semiJoin?: SemiJoin;
-}
-
-export interface Counts {
-  rows: number;
-  steps: Profile['steps'];
-  sources: { rows: number; rowsKept: number }[];
 }
 
 /** A profile that is being worked out, and reports how far it is. */
@@ -79,7 +74,7 @@ export class ProfileDraft {
   }
 
   /** A ranking that passes a limit must not end the search. The earlier highlights stay. */
-  async rank(ranking: () => Highlight[]): Promise<void> {
+  async rank(ranking: () => Highlight[] | Promise<Highlight[]>): Promise<void> {
     try {
       this.profile.highlights = await this.timed('ranking', ranking);
     } catch (error) {

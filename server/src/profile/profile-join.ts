@@ -1,14 +1,19 @@
 import { type Budget, MemoryExhausted } from '../core/budget';
 import type { Catalog } from '../core/catalog';
 import { DatabaseUnavailable, LimitReached, Refusal } from '../core/errors';
-import type { Profile } from '../core/profile';
+import { LruCache } from '../core/lru-cache';
+import type { Highlight, Profile } from '../core/profile';
 import type { Settings } from '../core/settings';
+import { staysInDatabase } from './counts';
 import type { Ranker } from './data';
+import type { KnownProfile } from './data-cache';
 import { countInMemory, mineInMemory } from './in-memory';
 import { ProfileDraft, type Subject } from './profile-draft';
-import { profileInDatabase } from './pushdown/profile-in-database';
+import { profileInDatabase, rankInDatabase } from './pushdown/profile-in-database';
 import type { Snapshot } from './snapshot';
 import type { DataStore } from './store';
+
+const REMEMBERED_VARIANTS = 64;
 
 export interface ProfileJob {
   /** Finds what to profile, in the catalog of the snapshot that will be read. */
@@ -16,6 +21,8 @@ export interface ProfileJob {
   schemas: string[];
   settings: Settings;
   rank: Ranker;
+  /** Names what `rank` depends on besides the join, and is read after `locate`. Variants share the mining. */
+  variant?: string;
   onProgress?: (profile: Profile) => void;
 }
 
@@ -53,8 +60,16 @@ async function attemptProfile(store: DataStore, job: ProfileJob): Promise<Attemp
     started = { draft, budget: data.budget };
     const key = resultKey(draft.subject, data);
     const known = data.cache.profiles.get(key);
-    if (known) return async () => withKeywordsOf(draft.subject, known);
-    started.remember = (profile) => data.cache.profiles.set(key, profile);
+    if (known) {
+      const highlights = await highlightsOf(known, draft, data, job);
+      return async () => withKeywordsOf(draft.subject, { ...known.profile, highlights });
+    }
+    const { variant = '' } = job;
+    started.remember = (profile) => {
+      const highlights = new LruCache<string, Highlight[]>(REMEMBERED_VARIANTS);
+      highlights.set(variant, profile.highlights);
+      data.cache.profiles.set(key, { profile, highlights });
+    };
     return useDatabase(draft, data, job.rank);
   }
 
@@ -76,12 +91,33 @@ async function attemptProfile(store: DataStore, job: ProfileJob): Promise<Attemp
 
 async function useDatabase(draft: ProfileDraft, data: Snapshot, rank: Ranker): Promise<Remainder> {
   await draft.report('reading');
-  if (await needsPushdown(draft.subject, data)) {
+  if (await staysInDatabase(draft.subject.plan, data)) {
     await profileInDatabase(draft, data, rank);
     return async () => draft.finish();
   }
   const view = await countInMemory(draft, data);
   return () => mineInMemory(draft, view, data, rank).then(() => draft.finish());
+}
+
+/** Ranks the known dependencies again, unless that has been done for this variant. */
+async function highlightsOf(
+  { profile, highlights }: KnownProfile,
+  draft: ProfileDraft,
+  data: Snapshot,
+  { rank, variant = '' }: ProfileJob,
+): Promise<Highlight[]> {
+  const known = highlights.get(variant);
+  if (known) return known;
+  const { plan } = draft.subject;
+  const { rows, completeUpTo, strategy, dependencies } = profile;
+  if (!rows || completeUpTo === -1) return [];
+  await draft.rank(async () =>
+    strategy === 'pushdown'
+      ? rankInDatabase(plan, dependencies, data, rank)
+      : rank((await data.join(plan)).withoutTimeLimit(), dependencies),
+  );
+  highlights.set(variant, draft.profile.highlights);
+  return draft.profile.highlights;
 }
 
 /** Larger for a profile that got further. */
@@ -105,13 +141,4 @@ function withKeywordsOf({ plan, semiJoin }: Subject, profile: Profile): Profile 
     keyword: (plan.steps[index]?.join ?? semiJoin).keyword,
   }));
   return { ...profile, steps };
-}
-
-async function needsPushdown({ plan }: Subject, { settings, database, budget }: Snapshot): Promise<boolean> {
-  if (settings.strategy !== 'auto') return settings.strategy === 'pushdown';
-  let bytes = 0;
-  for (const table of new Set(plan.sources.flatMap((source) => source.table ?? []))) {
-    if (table.kind === 'table') bytes += (await database.estimate(table)).bytes;
-  }
-  return bytes > budget.memoryBytes;
 }

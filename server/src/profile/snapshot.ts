@@ -22,6 +22,9 @@ import { type JoinPlan, planJoin } from './plan';
 import { printFrom } from './plan-sql';
 import { columnsOf } from './steps';
 
+/** For the keys, weights and partitions that matching and mining build on the largest table. */
+const WORKING_BYTES_PER_ROW = 100;
+
 export class Snapshot implements DataAccess {
   constructor(
     readonly database: Database,
@@ -39,6 +42,19 @@ export class Snapshot implements DataAccess {
       new Budget(this.settings.limits),
       this.cache,
     );
+  }
+
+  async fitsInMemory(tables: readonly TableInfo[]): Promise<boolean> {
+    let bytes = 0;
+    let mostRows = 0;
+    for (const table of new Set(tables)) {
+      const name = quoteTable(table, this.database.dialect);
+      const size = this.cache.sizes.get(name) ?? (await this.database.estimate(table));
+      this.cache.sizes.set(name, size);
+      bytes += size.bytes;
+      mostRows = Math.max(mostRows, size.rows);
+    }
+    return bytes + mostRows * WORKING_BYTES_PER_ROW <= this.budget.memoryBytes;
   }
 
   async table(table: TableInfo): Promise<EncodedTable> {

@@ -14,7 +14,7 @@ import { numbered, printColumn, printFrom } from '../plan-sql';
 import type { ProfileDraft } from '../profile-draft';
 import type { Snapshot } from '../snapshot';
 import { columnsOf, keyColumns } from '../steps';
-import { countInDatabase } from './count-in-database';
+import { DatabaseJoin } from './database-join';
 import { RemoteRelation } from './remote-relation';
 
 const SAMPLE_ROWS = 20_000;
@@ -33,7 +33,7 @@ export async function profileInDatabase(draft: ProfileDraft, data: Snapshot, ran
   if (settings.approximateThreshold > 0 || settings.knownDependencies.length > 0) {
     draft.profile.notes.push('Approximate dependencies are measured only on tables that fit in memory.');
   }
-  const counts = await draft.timed('matching', () => countInDatabase(plan, data));
+  const counts = await draft.timed('matching', () => new DatabaseJoin(plan, data).count());
   draft.setCounts(counts);
   if (counts.rows === 0) return;
   await draft.report('tables');
@@ -73,6 +73,15 @@ export async function profileInDatabase(draft: ProfileDraft, data: Snapshot, ran
     await draft.report('mining');
   }
   requireComplete(completeUpTo);
+}
+
+export async function rankInDatabase(
+  plan: JoinPlan,
+  dependencies: Dependency[],
+  data: Snapshot,
+  rank: Ranker,
+): Promise<Highlight[]> {
+  return rankOnSample(plan, await readSample(plan, data), dependencies, data, rank);
 }
 
 async function verifyInTurn(relations: RemoteRelation[]): Promise<boolean> {

@@ -1,0 +1,70 @@
+// A join's counts, without listing it: from key histograms in memory, or from aggregate queries.
+import { MemoryExhausted } from '../core/budget';
+import type { StepProfile } from '../core/profile';
+import type { DataAccess, JoinView } from './data';
+import type { JoinPlan } from './plan';
+import { printFrom } from './plan-sql';
+import { numbersOf } from './pushdown/count-step';
+import { DatabaseJoin } from './pushdown/database-join';
+
+export interface SourceCounts {
+  rows: number;
+  rowsKept: number;
+  mostRepeats: number;
+}
+
+export interface Counts {
+  rows: number;
+  /** Counted before the plan's filters. */
+  steps: StepProfile[];
+  /** One for each of the plan's sources, counted after its filters. */
+  sources: SourceCounts[];
+}
+
+/** Whether to leave the join's tables in the database: as the strategy says, or else as their sizes do. */
+export async function staysInDatabase(plan: JoinPlan, data: DataAccess): Promise<boolean> {
+  const { strategy } = data.settings;
+  if (strategy !== 'auto') return strategy === 'pushdown';
+  return !(await data.fitsInMemory(plan.sources.flatMap(({ table }) => table ?? [])));
+}
+
+/** The rows that pass the plan's filters. In the database, it takes one query. */
+export function countRows(plan: JoinPlan, data: DataAccess): Promise<number> {
+  const inDatabase = async (): Promise<number> =>
+    (await numbersOf(`SELECT COUNT(*) ${printFrom(plan, data.catalog)}`, data))[0];
+  return whereItFits(plan, data, ({ rows }) => rows, inDatabase);
+}
+
+/** In the database, it takes a grouping query for each step, and for each source that the steps leave open. */
+export function countJoin(plan: JoinPlan, data: DataAccess): Promise<Counts> {
+  return whereItFits(plan, data, countsOf, () => new DatabaseJoin(plan, data).count());
+}
+
+export function countsOf(view: JoinView): Counts {
+  const sources = view.plan.sources.map((source) => {
+    const repetitions = view.repetitions(source);
+    const counts = { rows: repetitions.length, rowsKept: 0, mostRepeats: 0 };
+    for (let row = 0; row < repetitions.length; row++) {
+      if (repetitions[row] > 0) counts.rowsKept++;
+      if (repetitions[row] > counts.mostRepeats) counts.mostRepeats = repetitions[row];
+    }
+    return counts;
+  });
+  return { rows: view.rows, steps: [...view.steps], sources };
+}
+
+async function whereItFits<T>(
+  plan: JoinPlan,
+  data: DataAccess,
+  inMemory: (view: JoinView) => T,
+  inDatabase: () => Promise<T>,
+): Promise<T> {
+  if (await staysInDatabase(plan, data)) return inDatabase();
+  try {
+    return inMemory(await data.join(plan));
+  } catch (error) {
+    // The size of a view or a derived table shows only when it is read.
+    if (error instanceof MemoryExhausted && data.settings.strategy === 'auto') return inDatabase();
+    throw error;
+  }
+}
