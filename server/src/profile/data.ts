@@ -20,6 +20,8 @@ export interface DataAccess {
   readonly catalog: Catalog;
   readonly settings: Settings;
   readonly budget: Budget;
+  /** One object for each state of the data, under which results about it can be kept in a WeakMap. */
+  readonly state: object;
 
   /** The same cache and snapshot, with the time limit started anew. */
   withFreshBudget(): DataAccess;

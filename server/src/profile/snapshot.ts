@@ -34,6 +34,10 @@ export class Snapshot implements DataAccess {
     readonly cache: DataCache,
   ) {}
 
+  get state(): object {
+    return this.cache;
+  }
+
   withFreshBudget(): Snapshot {
     return new Snapshot(
       this.database,
