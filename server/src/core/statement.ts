@@ -11,16 +11,48 @@ export type Directive = { range: Range } & (
   | { kind: 'connection'; name: string }
   | { kind: 'ignore' | 'ignore-file'; codes: string[]; reason?: string }
   | { kind: 'expect'; lhs: ColumnMention[]; rhs: ColumnMention[] }
+  /** `value` is the literal as it was written. */
+  | { kind: 'param'; name: string; value: string }
   | { kind: 'invalid'; problem: string }
 );
+
+/** How text is written within one string literal of a program. */
+export interface Quoting {
+  /** The characters that have another spelling there. */
+  escapes: Record<string, string>;
+  /** What cannot be written there at all. */
+  forbidden: string[];
+  /** What each new line must start with. */
+  margin?: string;
+}
+
+/** A stretch of SQL and the stretch of a program that it comes from. */
+export interface Run {
+  sql: Range;
+  file: Range;
+  /** Only within a verbatim run does each character have a place of its own. */
+  kind: 'verbatim' | 'escape' | 'interpolation' | 'foreign';
+  /** The position in `Embedding.literals` of the literal that it stands in, if any. */
+  literal?: number;
+  /** An interpolation as the program spells it. */
+  spelling?: string;
+}
+
+/** Where SQL stands in a program. Its runs are in order, and cover the SQL without a gap. */
+export interface Embedding {
+  runs: Run[];
+  literals: Quoting[];
+}
 
 /**
  * One statement with all that it inherits from its file, so that it can be analysed and cached alone.
  * Every range in it, and in results about it, counts from the start of `text`.
  */
 export interface Statement {
-  /** The offset of `text` in the file. Nothing else depends on it. */
+  /** The offset in the file where `text` starts. Nothing else depends on it. */
   start: number;
+  /** Present in a program. Its places in the file count from `start`; `sql/placement.ts` reads it. */
+  embedding?: Embedding;
   /** With the comments that lead up to it; without its delimiter. */
   text: string;
   /** From the latest `connection` directive. */

@@ -12,6 +12,8 @@ export interface JoinPlan {
   steps: PlanStep[];
   /** Conditions on the joined rows, as in WHERE. `planJoin` gives none; callers may add theirs. */
   filters: Expression[];
+  /** What had to be assumed to measure it, as sentences. Its rows may then be others than the query's. */
+  assumed: string[];
 }
 
 export type PlanNode = { kind: 'source'; source: Source } | PlanStep;
@@ -25,6 +27,8 @@ export interface PlanStep {
   right: PlanNode;
   /** From ON, USING and NATURAL, and the WHERE conjuncts that belong to the join. */
   conditions: Expression[];
+  /** The conjuncts of ON that `conditions` leaves out, because only the application knows a value in them. */
+  omitted?: Expression[];
 }
 
 /** Throws a Refusal when the block's join cannot be profiled. */
@@ -46,7 +50,7 @@ export function planOfPair(left: Source, right: Source, conditions: Expression[]
 
 /** The plan of one step with its inputs, or of one source. */
 export function planOf(root: PlanNode, filters: Expression[] = []): JoinPlan {
-  return { sources: sourcesUnder(root), root, steps: stepsUnder(root), filters };
+  return { sources: sourcesUnder(root), root, steps: stepsUnder(root), filters, assumed: [] };
 }
 
 /** In the order of the block. */

@@ -16,7 +16,8 @@ export type Expression = {
 } & (
   | ColumnExpression
   | Literal
-  | { kind: 'parameter'; name: string }
+  /** `value` comes from a `param` directive. It serves to measure, and proves nothing. */
+  | { kind: 'parameter'; name: string; value?: Expression }
   /** Operators are upper case: NOT, -, +, ~, BINARY. */
   | { kind: 'unary'; operator: string; operand: Expression }
   /**
@@ -162,6 +163,7 @@ export interface Select {
 export interface Assignment {
   target?: Expression;
   value: Expression;
+  range: Range;
 }
 
 export type ResultItem = { range: Range } & (
@@ -202,6 +204,8 @@ export interface ParsedStatement {
   variables: Set<string>;
   /** The databases that qualify its tables. */
   schemas: Set<string>;
+  /** Whether all of its queries were understood. */
+  isIntact: boolean;
   /** A limit that it went past. */
   problem?: string;
 }

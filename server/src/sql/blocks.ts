@@ -2,7 +2,7 @@
 import type { Catalog, ColumnInfo, TableInfo } from '../core/catalog';
 import type { Range } from '../core/range';
 import type { Statement } from '../core/statement';
-import type { Cte, Expression, Query } from './ast';
+import type { ColumnExpression, Cte, Expression, Query } from './ast';
 
 export interface ResolvedStatement {
   statement: Statement;
@@ -12,8 +12,24 @@ export interface ResolvedStatement {
   createdTables: CreatedTable[];
   /** Names of the catalog's tables and columns, wherever they stand: for hovers. */
   mentions: { range: Range; table: TableInfo; column?: string }[];
+  /** Each written name of a column that was found, be it a table's, a CTE's or a derived table's. */
+  references: { expression: ColumnExpression; column: SourceColumn }[];
+  /** Every CTE, used or not. `reach` is the query whose WITH defines it. */
+  ctes: { cte: Cte; reach: Range; columns: Pick<SourceColumn, 'name' | 'base'>[] }[];
+  /** Names that certainly do not exist. There are none where any syntax is broken or unknown. */
+  unknownNames: UnknownName[];
   /** A limit that it went past, so that blocks may be missing. */
   problem?: string;
+}
+
+export interface UnknownName {
+  kind: 'table' | 'column' | 'qualifier';
+  name: string;
+  range: Range;
+  /** The names of that kind that are in reach. */
+  candidates: string[];
+  /** The table or alias that lacks the column. */
+  owner?: string;
 }
 
 export interface Block {
@@ -35,6 +51,12 @@ export interface Block {
   having?: Expression;
   orderBy: Expression[];
   hasLimit: boolean;
+  /** Those of an UPDATE. `(a, b) = …` has no target. */
+  assignments: { target?: SourceColumn; value: Expression; range: Range }[];
+  /** The query that it is a term of. */
+  query: Query;
+  /** A template or the program may add joins, conditions or clauses. Then it has a `resultProblem` too. */
+  openEnded?: boolean;
   /** The block that this one is nested in, and how. */
   parent?: { block: Block; as: 'source' | 'exists' | 'in' | 'scalar' };
   /** Why its join cannot be profiled: an unknown name in FROM or ON, a template, broken syntax. */
@@ -70,6 +92,7 @@ export interface Source {
   /** With its alias. */
   range: Range;
   nameRange: Range;
+  aliasRange?: Range;
   /** For a table or view. */
   table?: TableInfo;
   /** The name that was written, where the database has no such table. */
@@ -78,6 +101,8 @@ export interface Source {
   query?: Query;
   /** For a CTE, or a derived table with a column list. */
   cte?: Cte;
+  /** Its `query` stands in an earlier statement of the script, so the ranges in it mean nothing here. */
+  foreign?: boolean;
   lateral?: boolean;
   /** Why it is unknown. */
   problem?: string;
@@ -96,6 +121,10 @@ export interface SourceColumn {
   name: string;
   /** The table column that it is, also when a CTE or derived table passes it on unchanged. */
   base?: { table: TableInfo; column: ColumnInfo };
+  /** It can be named, but `*` and NATURAL pass it over. */
+  hidden?: boolean;
+  /** SQLite's row number, which is a key and never NULL. A source has it only where the statement uses it. */
+  isRowid?: boolean;
 }
 
 export type JoinTree = { kind: 'source'; source: Source } | Join;

@@ -16,6 +16,9 @@ export function directivesIn(comment: string, offset: number): Directive[] {
   });
 }
 
+const PARAMETER_VALUE =
+  /^[:@$?]?([\p{L}\d_.-]+)\s*=\s*(null|true|false|[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|x?'(?:[^']|'')*')\s*;?$/iu;
+
 /** `text` is what follows the marker, and ends where `range` does. */
 function parseDirective(text: string, range: Range): Directive | [] {
   const verb = text.split(/\s/, 1)[0];
@@ -41,9 +44,14 @@ function parseDirective(text: string, range: Range): Directive | [] {
     });
     return { kind, lhs: dependency.lhs.map(place), rhs: dependency.rhs.map(place), range };
   }
+  if (kind === 'param') {
+    const [, name, value] = PARAMETER_VALUE.exec(rest) ?? [];
+    if (name) return { kind, name, value, range };
+    return invalid('param needs a name and a literal, as in "param city = \'Oslo\'"', range);
+  }
   // A sentence may start with the product's name. A slip looks like a verb of ours, a rule's code or a dependency.
-  if (!/^(ig|conn|exp[ec])|^\S+\s+[a-z]+(-[a-z]+)+\s*($|[,:])|->/i.test(text)) return [];
-  return invalid('jedi-sql must be followed by connection, ignore, ignore-file or expect', range);
+  if (!/^(ig|conn|exp[ec])|^param\S*\s+\S+\s*=|^\S+\s+[a-z]+(-[a-z]+)+\s*($|[,:])|->/i.test(text)) return [];
+  return invalid('jedi-sql must be followed by connection, ignore, ignore-file, expect or param', range);
 }
 
 function connection(name: string, range: Range): Directive {

@@ -91,6 +91,13 @@ export function hasParameter(expression: Expression): boolean {
   return contentsOf(expression).nodes.some((node) => node.kind === 'parameter');
 }
 
+/** The same for all uses of one named parameter. Each `?` or `%s` has a value of its own, and so no name. */
+export function parameterName(expression: Expression): string | undefined {
+  return expression.kind === 'parameter' && !/^(\?|%\w)$|^[$#]?\{/.test(expression.name)
+    ? expression.name
+    : undefined;
+}
+
 /** Whether it reads the hidden row number of a source outside it, which no column's value gives away. */
 export function readsRowid(expression: Expression): boolean {
   const { nodes, sources } = contentsOf(expression);
@@ -114,7 +121,7 @@ export function sameExpression(a: Expression, b: Expression): boolean {
   if (a === b) return true;
   if (a.kind !== b.kind || a.kind === 'unknown') return false;
   if (a.kind === 'column' && b.kind === 'column') return a.column !== undefined && a.column === b.column;
-  if (a.kind === 'parameter' && (a.name === '?' || /^%\w$/.test(a.name))) return false;
+  if (a.kind === 'parameter') return parameterName(a) !== undefined && parameterName(a) === parameterName(b);
   if ('query' in a && 'query' in b && a.query !== b.query) return false;
   const [left, right] = [childrenOf(a), childrenOf(b)];
   return (

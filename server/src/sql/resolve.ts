@@ -1,10 +1,11 @@
 // From a statement's text to its query blocks, with each name looked up in the catalog.
 import type { Catalog, Syntax, TableInfo } from '../core/catalog';
+import { obtain } from '../core/collections';
 import { messageOf } from '../core/errors';
 import { DEFAULT_SETTINGS, type Limits } from '../core/settings';
 import type { Statement } from '../core/statement';
 import type { ParsedStatement, Query } from './ast';
-import type { CreatedTable, ResolvedStatement } from './blocks';
+import type { CreatedTable, ResolvedStatement, Source } from './blocks';
 import { TEMPORARY_PREFIX } from './created-names';
 import { findNamed, findTable } from './names';
 import { parseStatement, parseViewQuery } from './parse/statement';
@@ -23,7 +24,7 @@ export function resolveStatement(
   } catch (error) {
     // With `limits.nesting` raised far enough, the stack runs out first.
     const problem = `The statement could not be read: ${messageOf(error)}`;
-    return { statement, catalog, blocks: [], createdTables: [], mentions: [], problem };
+    return { statement, catalog, ...nothingFound(), createdTables: [], problem };
   }
 }
 
@@ -37,6 +38,15 @@ export function resolveView(table: TableInfo, catalog: Catalog): ResolvedStateme
   return resolveViewQuery(table, catalog)?.resolved;
 }
 
+const viewQueries = new WeakMap<Catalog, Map<TableInfo, Query | undefined>>();
+
+/** The definition of a view, whose outputs are the source's columns. All uses of the view share it. */
+export function viewQuery({ table }: Pick<Source, 'table'>, catalog: Catalog): Query | undefined {
+  if (table?.kind !== 'view') return undefined;
+  const known = obtain(viewQueries, catalog, () => new Map());
+  return obtain(known, table, () => resolveViewQuery(table, catalog)?.query);
+}
+
 export function resolveViewQuery(
   table: TableInfo,
   catalog: Catalog,
@@ -46,7 +56,13 @@ export function resolveViewQuery(
   // A server writes a definition with backslashes, whatever the session's mode.
   const query = parseViewQuery(table.definition, { ...catalog.syntax, noBackslashEscapes: false }, limits);
   const statement = { ...statementOf(table.definition), schema: table.schema };
-  const parsed = { queries: [query], createdTables: [], otherTables: [], variables: new Set<string>() };
+  const parsed = {
+    queries: [query],
+    createdTables: [],
+    otherTables: [],
+    variables: new Set<string>(),
+    isIntact: false,
+  };
   return { query, resolved: resolveParsed(parsed, statement, catalog, limits) };
 }
 
@@ -74,6 +90,7 @@ function resolveParsed(
   const created = parsed.createdTables.map(
     ({ name, temporary }) => (temporary ? TEMPORARY_PREFIX : '') + name.text,
   );
+  const found = nothingFound();
   const context: Context = {
     catalog,
     limits,
@@ -81,8 +98,7 @@ function resolveParsed(
     schema: statement.schema ?? catalog.defaultSchema,
     created: new Set([...statement.created, ...created].map((name) => name.toLowerCase())),
     variables: parsed.variables,
-    blocks: [],
-    mentions: [],
+    ...found,
     outputs: new Map(),
     openCtes: [],
   };
@@ -92,8 +108,16 @@ function resolveParsed(
     if (table) context.mentions.push({ range: name.range, table });
   }
   const createdTables = parsed.createdTables.map((table) => resolveCreated(table, context));
-  const blocks = context.blocks.sort((a, b) => a.anchor.start - b.anchor.start);
-  return { statement, catalog, blocks, createdTables, mentions: context.mentions, problem: parsed.problem };
+  found.blocks.sort((a, b) => a.anchor.start - b.anchor.start);
+  if (!parsed.isIntact) found.unknownNames = [];
+  return { statement, catalog, ...found, createdTables, problem: parsed.problem };
+}
+
+function nothingFound(): Pick<
+  ResolvedStatement,
+  'blocks' | 'mentions' | 'references' | 'ctes' | 'unknownNames'
+> {
+  return { blocks: [], mentions: [], references: [], ctes: [], unknownNames: [] };
 }
 
 function resolveCreated(created: ParsedStatement['createdTables'][number], context: Context): CreatedTable {

@@ -1,5 +1,5 @@
 import type { Syntax } from '../core/catalog';
-import type { Statement } from '../core/statement';
+import type { Directive, Statement } from '../core/statement';
 import { CreatedNames } from './created-names';
 import { directivesIn } from './directives';
 import { splitScript } from './split';
@@ -10,32 +10,48 @@ import { tokenize } from './tokens';
  * An INSERT that holds neither a query nor a directive is left out, since a dump has millions.
  */
 export function readScript(script: string, syntax: Syntax): Statement[] {
-  const statements: Statement[] = [];
-  const ignoredInFile: string[] = [];
-  const createdNames = new CreatedNames(syntax);
-  let connection: string | undefined;
-  let schema: string | undefined;
-  splitScript(script, syntax, ({ start, end, head, comments, hasQuery }) => {
-    const directives = comments.flatMap((comment) =>
-      directivesIn(script.slice(comment.start, comment.end), comment.start - start),
-    );
-    const isData = (head === 'INSERT' || head === 'REPLACE') && !hasQuery;
-    if ((!head || isData) && directives.length === 0) return;
-    for (const directive of directives) {
-      if (directive.kind === 'connection' && directive.name !== connection) {
-        connection = directive.name;
-        schema = undefined;
-      } else if (directive.kind === 'ignore-file') {
-        for (const code of directive.codes) if (!ignoredInFile.includes(code)) ignoredInFile.push(code);
-      }
+  return new ScriptReader(syntax).read(script);
+}
+
+/** Carries what statements inherit from one stretch of a file's SQL to the next. */
+export class ScriptReader {
+  private readonly ignoredInFile: string[] = [];
+  private readonly createdNames: CreatedNames;
+  private connection?: string;
+  private schema?: string;
+
+  constructor(private readonly syntax: Syntax) {
+    this.createdNames = new CreatedNames(syntax);
+  }
+
+  read(script: string): Statement[] {
+    const { syntax, createdNames, ignoredInFile } = this;
+    const statements: Statement[] = [];
+    splitScript(script, syntax, ({ start, end, head, comments, hasQuery }) => {
+      const directives = comments.flatMap((comment) =>
+        directivesIn(script.slice(comment.start, comment.end), comment.start - start),
+      );
+      const isData = (head === 'INSERT' || head === 'REPLACE') && !hasQuery;
+      if ((!head || isData) && directives.length === 0) return;
+      for (const directive of directives) this.follow(directive);
+      const text = script.slice(start, end);
+      if (head === 'USE' && syntax.dialect === 'mysql') this.schema = usedSchema(text, syntax) ?? this.schema;
+      const created = hasQuery ? createdNames.namedIn(text) : [];
+      const { connection, schema } = this;
+      statements.push({ start, text, connection, schema, created, ignoredInFile, directives });
+      if (head === 'CREATE' || head === 'DROP') createdNames.follow(text);
+    });
+    return statements;
+  }
+
+  private follow(directive: Directive): void {
+    if (directive.kind === 'connection' && directive.name !== this.connection) {
+      this.connection = directive.name;
+      this.schema = undefined;
+    } else if (directive.kind === 'ignore-file') {
+      this.ignoredInFile.push(...directive.codes.filter((code) => !this.ignoredInFile.includes(code)));
     }
-    const text = script.slice(start, end);
-    if (head === 'USE' && syntax.dialect === 'mysql') schema = usedSchema(text, syntax) ?? schema;
-    const created = hasQuery ? createdNames.namedIn(text) : [];
-    statements.push({ start, text, connection, schema, created, ignoredInFile, directives });
-    if (head === 'CREATE' || head === 'DROP') createdNames.follow(text);
-  });
-  return statements;
+  }
 }
 
 function usedSchema(text: string, syntax: Syntax): string | undefined {

@@ -76,8 +76,13 @@ export type Boundary = (cursor: Cursor) => boolean;
 export function skipTo(cursor: Cursor, boundary: Boundary): string | undefined {
   if (boundary(cursor)) return undefined;
   const complaint = cursor.complaint();
-  while (!cursor.atEnd && !boundary(cursor)) cursor.skip();
+  passTo(cursor, boundary);
   return complaint;
+}
+
+/** Passes what is in order but of no interest. */
+export function passTo(cursor: Cursor, boundary: Boundary): void {
+  while (!cursor.atEnd && !boundary(cursor)) cursor.skip();
 }
 
 /** Runs `parse`, which must end at the boundary. Otherwise all up to there becomes what `broken` gives. */

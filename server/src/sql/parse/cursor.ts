@@ -19,6 +19,8 @@ export class Cursor {
   readonly schemas = new Set<string>();
   /** The first limit that was passed. */
   limitProblem?: string;
+  /** False once anything was not understood. */
+  isIntact = true;
   private readonly tokens: Token[];
   private readonly executableComments: number[];
   /** For each parenthesis, the index of its partner, or -1. */
@@ -138,6 +140,7 @@ export class Cursor {
 
   /** Why the next token cannot stand here. */
   complaint(): string {
+    this.isIntact = false;
     const { kind, key, start, end } = this.token;
     const written = this.text.slice(start, Math.min(end, start + 40)).replace(/\s+/g, ' ');
     if (kind === 'end' || key === ';') return 'The statement is incomplete';
@@ -147,6 +150,7 @@ export class Cursor {
   }
 
   fail(reason = this.complaint()): never {
+    this.isIntact = false;
     throw new Broken(reason);
   }
 

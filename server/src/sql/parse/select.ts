@@ -3,7 +3,15 @@ import type { Range } from '../../core/range';
 import type { Assignment, Expression, Name, ResultItem, Select } from '../ast';
 import type { GroupItem } from '../blocks';
 import { wordSet } from '../keywords';
-import { atClauseEnd, atItemEnd, joinLength, parseExpressionUpTo, parseUpTo, skipTo } from './boundaries';
+import {
+  atClauseEnd,
+  atItemEnd,
+  joinLength,
+  parseExpressionUpTo,
+  parseUpTo,
+  passTo,
+  skipTo,
+} from './boundaries';
 import { parseOrderItem, parseWindow } from './call';
 import { type Cursor, rangeOf } from './cursor';
 import { parseExpression, parseOperand } from './expression';
@@ -49,7 +57,7 @@ export function parseUpdate(cursor: Cursor): Select {
 export function parseDelete(cursor: Cursor): Select {
   const deletion = emptySelect('delete', cursor.next());
   skipModifiers(cursor);
-  skipTo(cursor, atClauseEnd);
+  passTo(cursor, atClauseEnd);
   if (cursor.key === 'FROM') {
     deletion.anchor = rangeOf(cursor.next());
     // In `DELETE FROM a, b USING …` the sources follow USING.
@@ -75,7 +83,7 @@ export function takeEffect(cursor: Cursor): string | undefined {
   const { key } = cursor;
   if (key !== 'INTO' && !(cursor.dialect === 'mysql' && /^(FOR|LOCK|PROCEDURE)$/.test(key))) return undefined;
   if (!cursor.take('FOR', 'UPDATE')) cursor.next();
-  skipTo(cursor, () => cursor.key !== 'SET' && atClauseEnd(cursor));
+  passTo(cursor, () => cursor.key !== 'SET' && atClauseEnd(cursor));
   if (key === 'PROCEDURE') return 'PROCEDURE runs code on the server';
   return key === 'INTO' ? 'INTO writes to a variable or a file' : 'The query would lock rows';
 }
@@ -97,7 +105,7 @@ function parseClauses(cursor: Cursor, select: Select): Select {
   if (cursor.sees('GROUP', 'BY')) parseGroupBy(cursor, select);
   if (cursor.take('HAVING')) select.having = parseExpressionUpTo(cursor, atClauseEnd);
   if (cursor.take('WINDOW')) parseWindows(cursor, select);
-  if (cursor.take('RETURNING')) skipTo(cursor, atClauseEnd);
+  if (cursor.take('RETURNING')) passTo(cursor, atClauseEnd);
   const isOutOfPlace = /^(FROM|WHERE|GROUP|HAVING|ORDER)$/.test(cursor.key) && !cursor.sees('ORDER', 'BY');
   if (isOutOfPlace) select.problem ??= cursor.complaint();
   select.range = cursor.rangeFrom(select.range);
@@ -132,6 +140,7 @@ function parseItem(cursor: Cursor): ResultItem {
 }
 
 function parseAssignment(cursor: Cursor): Assignment {
+  const first = cursor.token;
   const target = cursor.attempt<Expression | undefined>(
     () => {
       const columns = parseOperand(cursor);
@@ -139,7 +148,7 @@ function parseAssignment(cursor: Cursor): Assignment {
     },
     () => undefined,
   );
-  return { target, value: parseExpressionUpTo(cursor, atItemEnd) };
+  return { target, value: parseExpressionUpTo(cursor, atItemEnd), range: cursor.rangeFrom(first) };
 }
 
 function parseGroupBy(cursor: Cursor, select: Select): void {

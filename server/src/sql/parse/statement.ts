@@ -3,7 +3,7 @@ import type { Syntax } from '../../core/catalog';
 import type { Limits } from '../../core/settings';
 import type { Name, ParsedStatement, Query } from '../ast';
 import { wordSet } from '../keywords';
-import { atQuery, atWith, skipTo } from './boundaries';
+import { atQuery, atWith, passTo } from './boundaries';
 import { Cursor } from './cursor';
 import { parseTableName } from './from';
 import { parseQuery } from './query';
@@ -16,6 +16,7 @@ export function parseStatement(text: string, syntax: Syntax, limits: Limits): Pa
     otherTables: [],
     variables: new Set(),
     schemas: cursor.schemas,
+    isIntact: true,
   };
   while (!cursor.atEnd) {
     const { at } = cursor;
@@ -27,14 +28,14 @@ export function parseStatement(text: string, syntax: Syntax, limits: Limits): Pa
       );
     if (cursor.at === at) cursor.next();
   }
-  return { ...parsed, problem: cursor.limitProblem };
+  return { ...parsed, isIntact: cursor.isIntact, problem: cursor.limitProblem };
 }
 
 /** The query of a CREATE VIEW statement, or a bare query. Nothing may follow it unread. */
 export function parseViewQuery(text: string, syntax: Syntax, limits: Limits): Query {
   const cursor = new Cursor(text, syntax, limits);
   if (cursor.key === 'CREATE') {
-    skipTo(cursor, ({ key }) => key === 'AS');
+    passTo(cursor, ({ key }) => key === 'AS');
     cursor.next();
   }
   const query = parseQuery(cursor);
@@ -80,7 +81,7 @@ function parseDefinition(cursor: Cursor, parsed: ParsedStatement): void {
       return;
     case 'GRANT':
     case 'REVOKE':
-      if (previous === '' || previous === ';') skipTo(cursor, ({ key }) => key === 'ON' || key === ';');
+      if (previous === '' || previous === ';') passTo(cursor, ({ key }) => key === 'ON' || key === ';');
   }
 }
 
@@ -122,7 +123,7 @@ function firstNamesInList(cursor: Cursor, isWanted: () => boolean): Name[] {
   do {
     cursor.next();
     if (isWanted() && /^(word|name|string)$/.test(cursor.token.kind)) names.push(cursor.name());
-    skipTo(cursor, ({ key }) => key === ',' || key === ')' || key === ';' || key === 'CREATE');
+    passTo(cursor, ({ key }) => key === ',' || key === ')' || key === ';' || key === 'CREATE');
   } while (cursor.sees(','));
   cursor.at = at;
   return names;

@@ -1,7 +1,7 @@
 import type { Catalog, TableInfo } from '../../core/catalog';
 import { obtain } from '../../core/collections';
 import { Refusal } from '../../core/errors';
-import { resolveViewQuery } from '../resolve';
+import { viewQuery } from '../resolve';
 import { QueryPrinter } from './query';
 
 /** For each view that was checked, why it is refused; empty if it passed. */
@@ -20,7 +20,7 @@ export function checkView(table: TableInfo, catalog: Catalog): void {
 }
 
 function objectionTo(view: TableInfo, catalog: Catalog): string {
-  const query = resolveViewQuery(view, catalog)?.query;
+  const query = viewQuery({ table: view }, catalog);
   try {
     if (query) new QueryPrinter(catalog, { checkOnly: true }).subquery(query);
     return '';

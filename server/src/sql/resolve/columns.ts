@@ -5,6 +5,7 @@ import type { ColumnExpression, Expression, Name } from '../ast';
 import type { Source, SourceColumn } from '../blocks';
 import { findNamed, sameName, sameTableName } from '../names';
 import type { Column, Scope } from './scope';
+import { noteUnknownColumn } from './unknown-names';
 
 type Reference = ColumnExpression & { range: Range };
 
@@ -13,7 +14,7 @@ const GIVEN_ROWS = /^(new|old|excluded)$/i;
 
 export function resolveColumn(reference: Reference, scope: Scope): Expression {
   const { qualifier, name, range } = reference;
-  const { catalog, variables, mentions } = scope.context;
+  const { catalog, variables } = scope.context;
   const written = [...qualifier, name].map(({ text }) => text).join('.');
   // On MySQL a routine's variable hides a column of its name.
   if (qualifier.length === 0 && variables.has(name.text.toLowerCase())) {
@@ -24,8 +25,8 @@ export function resolveColumn(reference: Reference, scope: Scope): Expression {
     const found = lookUp(reference, level);
     if (typeof found === 'string') return unresolved(reference, found, scope);
     if (found) {
-      const base = found.kind === 'column' && found.item === undefined ? found.column?.base : undefined;
-      if (base) mentions.push({ range: name.range, table: base.table, column: base.column.name });
+      if (found.kind === 'column' && found.column && found.item === undefined)
+        noteUse(found, found.column, scope);
       return level === scope ? found : { ...found, item: undefined };
     }
     const sources = sourcesNamed(qualifier, level);
@@ -37,13 +38,22 @@ export function resolveColumn(reference: Reference, scope: Scope): Expression {
   }
   if (qualifier.length > 0) {
     if (!problem && GIVEN_ROWS.test(qualifier[0].text)) return { kind: 'parameter', name: written, range };
+    noteUnknownColumn(reference, scope);
     const table = qualifier.map(({ text }) => text).join('.');
     return unresolved(reference, problem ?? `No table or alias in reach is called ${table}`, scope);
   }
   if (name.quote === '"' && catalog.syntax.dialect === 'sqlite') {
     return { kind: 'literal', type: 'string', value: name.text, range };
   }
+  noteUnknownColumn(reference, scope);
   return unresolved(reference, `No table in reach has a column ${name.text}`, scope);
+}
+
+export function noteUse(expression: ColumnExpression, column: SourceColumn, { context }: Scope): void {
+  const { base } = column;
+  context.references.push({ expression, column });
+  if (base)
+    context.mentions.push({ range: expression.name.range, table: base.table, column: base.column.name });
 }
 
 function unresolved(reference: Reference, problem: string, scope: Scope): Expression {

@@ -4,7 +4,7 @@ import type { Expression, FromItem, JoinClause } from '../ast';
 import type { Join, JoinTree, SourceColumn } from '../blocks';
 import { conjunctsOf } from '../expressions';
 import { uniqueNamer } from '../names';
-import { columnsNamed, expressionOf, plainColumn } from './columns';
+import { columnsNamed, expressionOf, noteUse, plainColumn } from './columns';
 import { resolveExpression } from './expression';
 import type { Column, Relation, Scope } from './scope';
 import { resolveSource } from './source';
@@ -113,9 +113,9 @@ function pairColumns(
     ];
     merged.set(turned ? theirs : ours, { ...ours, values });
     absorbed.add(turned ? ours : theirs);
-    const { base } = ours.leftmost;
-    if (base && clause.using)
-      scope.context.mentions.push({ range, table: base.table, column: base.column.name });
+    const column = ours.leftmost;
+    if (clause.using)
+      noteUse({ kind: 'column', qualifier: [], name: { text: name, range }, column }, column, scope);
   }
   const all =
     turned && merged.size > 0 ? [...right.columns, ...left.columns] : [...left.columns, ...right.columns];

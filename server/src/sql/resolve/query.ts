@@ -5,6 +5,7 @@ import { sameName } from '../names';
 import { resolveExpression } from './expression';
 import { emptyScope, type Environment, type Output, type Scope, type VisibleCte } from './scope';
 import { positionOf, resolveSelect } from './select';
+import { renamed } from './source';
 
 /** Resolves the query in place, and gives the columns of its result. */
 export function resolveQuery(query: Query, around: Environment): Output {
@@ -30,7 +31,10 @@ export function resolveQuery(query: Query, around: Environment): Output {
   }
   query.limit = query.limit.map((expression) => resolveExpression(expression, scope));
   output.problem ??= scope.problems[0];
-  for (const visible of own) resolveCte(visible);
+  for (const visible of own) {
+    const { cte } = visible;
+    context.ctes.push({ cte, reach: query.range, columns: renamed(resolveCte(visible), cte).columns });
+  }
   query.blocks = blocksOf(query);
   for (const block of query.blocks ?? []) {
     block.hasLimit ||= query.limit.length > 0;
@@ -83,7 +87,7 @@ function isSimple({ terms }: Query): boolean {
 
 function resolveTerm(term: QueryTerm, query: Query, scope: Scope): Output {
   if (term.kind === 'nested') return resolveQuery(term.query, scope);
-  if (term.kind !== 'values') return resolveSelect(term, isSimple(query) ? query.orderBy : [], scope);
+  if (term.kind !== 'values') return resolveSelect(term, query, isSimple(query) ? query.orderBy : [], scope);
   term.rows = term.rows.map((row) => row.map((value) => resolveExpression(value, scope)));
   const isSqlite = scope.context.catalog.syntax.dialect === 'sqlite';
   const columns = (term.rows[0] ?? []).map((_, index) => ({

@@ -15,6 +15,9 @@ export interface Context {
   variables: Set<string>;
   blocks: Block[];
   mentions: ResolvedStatement['mentions'];
+  references: ResolvedStatement['references'];
+  ctes: ResolvedStatement['ctes'];
+  unknownNames: ResolvedStatement['unknownNames'];
   /** An entry appears once a query's first term is resolved, which a recursive CTE relies on. */
   outputs: Map<Query, Output>;
   /** The CTEs that are being resolved, outermost first. */

@@ -10,14 +10,19 @@ import { resolveFrom } from './from';
 import { emptyScope, type Environment, type Output, type Scope } from './scope';
 
 /** Sets `select.resolved`, and resolves `orderBy` in place. */
-export function resolveSelect(select: Select, orderBy: OrderItem[], environment: Environment): Output {
+export function resolveSelect(
+  select: Select,
+  query: Query,
+  orderBy: OrderItem[],
+  environment: Environment,
+): Output {
   const isSqlite = environment.context.catalog.syntax.dialect === 'sqlite';
   const fromScope = { ...emptyScope(environment), windows: select.windows };
   const from = select.from && resolveFrom(select.from, fromScope);
   const scope: Scope = { ...fromScope, relation: from?.relation ?? fromScope.relation, problems: [] };
 
   const items = resolveItems(select.items, scope);
-  resolveAssignments(select.assignments, scope);
+  const assignments = resolveAssignments(select.assignments, scope);
   const withAliases: Scope = { ...scope, aliases: { items, first: false } };
   const aliasesFirst: Scope = { ...scope, aliases: { items, first: true } };
   // Only SQLite lets ON and WHERE use the aliases of the select list.
@@ -58,6 +63,8 @@ export function resolveSelect(select: Select, orderBy: OrderItem[], environment:
     having,
     orderBy: orderBy.map((item) => item.expression),
     hasLimit: false,
+    assignments,
+    query,
     problem: select.fromProblem ?? fromScope.problems[0] ?? (whereJoins ? whereProblems[0] : undefined),
     resultProblem: whereProblems[0] ?? scope.problems[0],
   };
@@ -142,15 +149,16 @@ function nameOf(item: ResultItem & { kind: 'expression' }, resolved: Expression,
   );
 }
 
-function resolveAssignments(assignments: Assignment[], scope: Scope): void {
+function resolveAssignments(assignments: Assignment[], scope: Scope): Block['assignments'] {
   // SQLite changes only the first table, and the others are in FROM.
   const sources = scope.relation.sources.slice(0, 1);
   const first = { sources, columns: sources.flatMap(({ source }) => source.columns.map(plainColumn)) };
   const targets = scope.context.catalog.syntax.dialect === 'sqlite' ? { ...scope, relation: first } : scope;
-  for (const { target, value } of assignments) {
-    if (target) resolveExpression(target, targets);
-    resolveExpression(value, scope);
-  }
+  return assignments.map(({ target, value, range }) => {
+    const written = target && resolveExpression(target, targets);
+    const column = written?.kind === 'column' ? written.column : undefined;
+    return { target: column, value: resolveExpression(value, scope), range };
+  });
 }
 
 function withoutCollation(expression: Expression): Expression {

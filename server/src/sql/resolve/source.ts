@@ -6,6 +6,7 @@ import { TEMPORARY_PREFIX } from '../created-names';
 import { findTable, tablesSpelledLike, uniqueNamer } from '../names';
 import { resolveCte, resolveQuery } from './query';
 import type { Context, CteScope, NamedSource, Output, Scope, VisibleCte } from './scope';
+import { noteUnknownTable } from './unknown-names';
 
 /** `scope.relation` holds the sources before it. */
 export function resolveSource(reference: TableReference, scope: Scope): NamedSource {
@@ -16,6 +17,7 @@ export function resolveSource(reference: TableReference, scope: Scope): NamedSou
     alias: name ?? 'subquery',
     range,
     nameRange,
+    aliasRange: alias?.range,
     columns: [],
     padded: false,
     opaque: reference.kind === 'unknown',
@@ -47,6 +49,7 @@ function outputOf(reference: TableReference, source: Source, scope: Scope): Outp
   const table = lookUpTable(reference, context);
   if (typeof table === 'string') {
     source.missingTable = reference.name.text;
+    noteUnknownTable(reference, scope);
     return { columns: [], problem: table };
   }
   source.table = table;
@@ -61,7 +64,7 @@ function findCte(name: string, scope: CteScope | undefined): VisibleCte | undefi
   return visible && visible.index < scope.inReach ? visible : findCte(name, scope.outer);
 }
 
-function renamed(output: Output, { name, columns: names }: Cte): Output {
+export function renamed(output: Output, { name, columns: names }: Cte): Output {
   if (!names) return output;
   const unique = uniqueNamer();
   const columns = names.map(({ text }, index) => ({ name: unique(text), base: output.columns[index]?.base }));
