@@ -3,7 +3,8 @@ import path from 'node:path';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { resolveConnection } from '../../server/src/config/connections';
-import { parseMysqlUrl } from '../../server/src/config/url';
+import { parseMysqlUrl, sqlitePathOfUrl } from '../../server/src/config/url';
+import { makeSqlite } from '../support/sqlite';
 import { Refusal } from '../../server/src/core/errors';
 import { fuzzing } from '../support/fuzzing';
 
@@ -109,4 +110,31 @@ test('fields replace parts of the URL, paths count from the folder, and TLS chec
     path: path.join(folder, 'data', 'a.db'),
   });
   expect(resolve({ path: '~/a.db' }).path).toBe(path.join(os.homedir(), 'a.db'));
+});
+
+test.each([
+  ['file:./dev.db', './dev.db'],
+  ['file:/srv/my%20app.db?connection_limit=1', '/srv/my app.db'],
+  ['file:///srv/app.db', '/srv/app.db'],
+  ['file://localhost/srv/app.db', '/srv/app.db'],
+  ['file:///C:/data/app.db', 'C:/data/app.db'],
+  ['sqlite:db/100%.sqlite3', 'db/100%.sqlite3'],
+  ['sqlite://data/app.db?mode=rwc', 'data/app.db'],
+  ['sqlite3:storage/development.sqlite3', 'storage/development.sqlite3'],
+  ['sqlite:////srv/app.db', '/srv/app.db'],
+  ['sqlite:///file:app.db?uri=true', 'app.db'],
+  ['jdbc:sqlite:/srv/app.db', '/srv/app.db'],
+  ['app.db', undefined],
+])('the SQLite URL %s', (url, file) => {
+  expect(sqlitePathOfUrl(url)).toBe(file);
+});
+
+test('after three slashes comes an absolute path or a relative one, whichever exists', () => {
+  const file = makeSqlite('CREATE TABLE t (a)');
+  expect(sqlitePathOfUrl(`sqlite://${file}`, '/')).toBe(file);
+  expect(sqlitePathOfUrl('sqlite+aiosqlite:///test.db', path.dirname(file))).toBe('test.db');
+});
+
+test.each(['sqlite::memory:', 'sqlite://', 'file:a?mode=memory'])('%s has no file', (url) => {
+  expect(() => sqlitePathOfUrl(url)).toThrow(/in memory/);
 });

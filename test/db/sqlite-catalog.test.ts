@@ -1,7 +1,7 @@
 import Sqlite from 'better-sqlite3';
 import { expect, test } from 'vitest';
 import { makeSqlite } from '../support/sqlite';
-import { cellsOf, open, read, tableNamed } from './reading';
+import { cellsOf, open, read, relationOf, select, tableNamed } from './reading';
 
 test('describes columns as SELECT * gives them', async () => {
   const database = await open(
@@ -13,7 +13,7 @@ test('describes columns as SELECT * gives them', async () => {
     { name: 'name', type: 'varchar(9)', family: 'text', nullable: false, collation: 'NOCASE' },
     { name: 'born', type: 'DATETIME', family: 'time', nullable: true },
     { name: 'price', type: 'DECIMAL(5,2)', family: 'decimal', nullable: true },
-    { name: 'twice', type: 'REAL', family: 'float', nullable: true },
+    { name: 'twice', type: 'REAL', family: 'float', nullable: true, generated: 'virtual' },
     { name: 'anything', type: '', family: 'other', nullable: true },
   ]);
   expect(await tableNamed(database, 'v')).toMatchObject({
@@ -67,6 +67,80 @@ test('a broken view, a missing module or an unknown collation leaves the other t
   ]);
   expect(cellsOf(await read(database, 't'))).toEqual(['1']);
   expect(cellsOf(await read(database, 'words'))).toEqual(['x']);
+});
+
+test("a column that needs the application's function or collation costs only itself", async () => {
+  const file = makeSqlite(`CREATE TABLE t (id INTEGER PRIMARY KEY, name TEXT COLLATE NOCASE UNIQUE, n INT,
+    slug AS (hex(n)), kept AS (hex(n)) STORED); CREATE INDEX by_slug ON t (hex(n)); INSERT INTO t VALUES (1, 'a', 2)`);
+  new Sqlite(file)
+    .unsafeMode()
+    .exec(
+      `PRAGMA writable_schema = ON;
+       UPDATE sqlite_schema SET sql = replace(replace(sql, 'NOCASE', 'LOCALIZED'), 'hex(', 'slugify(')`,
+    )
+    .close();
+  const database = await open(file);
+  expect(await tableNamed(database, 't')).toMatchObject({
+    problem: undefined,
+    uniqueKeys: [],
+    unreadableColumns: [
+      { name: 'name', problem: 'no such collation sequence: LOCALIZED' },
+      { name: 'slug', problem: 'unknown function: slugify()' },
+    ],
+  });
+  expect((await read(database, 't')).columns.map((column) => column.cell(0))).toEqual(['1', '2', '32']);
+  expect(await select(database, 'SELECT count(*) FROM t')).toEqual([['1']]);
+});
+
+test('knows which tables have a rowid, and which keys can hold NULL', async () => {
+  const database = await open(
+    makeSqlite(`CREATE TABLE alias (a INTEGER PRIMARY KEY); CREATE TABLE descending (a INTEGER PRIMARY KEY DESC);
+      CREATE TABLE short (a INT PRIMARY KEY); CREATE TABLE strict (a TEXT PRIMARY KEY) STRICT;
+      CREATE TABLE clustered (a INTEGER PRIMARY KEY) WITHOUT ROWID; CREATE TABLE lax (a INT COLLATE NOCASE, PRIMARY KEY (a COLLATE BINARY))`),
+  );
+  const { tables } = await database.catalog();
+  expect(tables.map((t) => [t.name, t.hasRowid, t.rowidAlias, t.primaryKey, t.columns[0].nullable])).toEqual([
+    ['alias', true, 'a', ['a'], false],
+    ['descending', true, undefined, ['a'], true],
+    ['short', true, undefined, ['a'], true],
+    ['strict', true, undefined, ['a'], false],
+    ['clustered', false, undefined, ['a'], false],
+    ['lax', true, undefined, [], true],
+  ]);
+});
+
+test("describes a search index, and keeps SQLite's own tables apart", async () => {
+  const database = await open(
+    makeSqlite(
+      `CREATE VIRTUAL TABLE "a using b" USING FTS5(body); INSERT INTO "a using b" (rowid, body) VALUES (7, 'x')`,
+    ),
+  );
+  const { tables, systemTables } = await database.catalog();
+  expect(tables).toMatchObject([
+    {
+      module: 'fts5',
+      hasRowid: true,
+      columns: [{ name: 'body' }],
+      pseudoColumns: [{ name: 'a using b' }, { name: 'rank' }],
+    },
+  ]);
+  const words = await relationOf(database, 'a using b');
+  expect(cellsOf(await read(database, { ...words, columns: ['body', 'rowid'] }), 1)).toEqual(['7']);
+  expect(systemTables.map(({ name }) => name)).toContain('a using b_content');
+  const table = systemTables.find(({ name }) => name === 'sqlite_master');
+  const master = { sql: '"main"."sqlite_master"', label: table.name, columns: ['name'], table };
+  expect(cellsOf(await read(database, master))).toContain('a using b');
+});
+
+test('tells apart parents whose names differ in the case of an accent', async () => {
+  const database = await open(
+    makeSqlite(
+      'CREATE TABLE Été (a PRIMARY KEY); CREATE TABLE été (b PRIMARY KEY); CREATE TABLE t (c REFERENCES ÉTé)',
+    ),
+  );
+  expect((await tableNamed(database, 't')).foreignKeys).toMatchObject([
+    { parentTable: 'Été', parentColumns: ['a'] },
+  ]);
 });
 
 test('reads names with spaces, dots, quotes and emoji', async () => {

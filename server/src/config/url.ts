@@ -1,4 +1,6 @@
 // No message here quotes any part of a URL: in a mistyped one, any part may be the password.
+import fs from 'node:fs';
+import path from 'node:path';
 import { withoutUndefined } from '../core/collections';
 import { Refusal } from '../core/errors';
 import type { MysqlEntry } from './entries';
@@ -50,6 +52,33 @@ export function parseMysqlUrl(url: string): MysqlEntry {
 
 export function isMysqlUrl(text: string): boolean {
   return SCHEME.test(text.trim());
+}
+
+const SQLITE_URL = /^(?:jdbc:)?(file|sqlite3?(?:\+\w+)?):(.*)$/is;
+
+/**
+ * The paths that a `file:` or `sqlite:` URL may mean, the likeliest first; none for any other text. Frameworks
+ * disagree on `sqlite:///a/b`: it is absolute to most, and relative to SQLAlchemy and Django.
+ */
+function sqlitePathsOfUrl(text: string): string[] {
+  const match = SQLITE_URL.exec(text.trim());
+  if (!match) return [];
+  const [, scheme, rest] = match;
+  const [location, query = ''] = splitOnce(rest, '?');
+  if (/^\/*file:/i.test(location)) return sqlitePathsOfUrl(rest.replace(/^\/+/, ''));
+  if (/^\/*(:memory:)?$/.test(location) || /(^|&)mode=memory(&|$)/.test(query)) {
+    throw new Refusal('the URL names a database in memory, which only its own program can read');
+  }
+  const written = location.replace(/^\/\/(localhost(?=\/))?/, '').replace(/^\/(?=\/|[a-z]:[\\/])/i, '');
+  const mayBeRelative = scheme.toLowerCase() !== 'file' && /^\/\/\/[^/]/.test(location);
+  const paths = mayBeRelative ? [written, written.replace(/^\//, '')] : [written];
+  return [...new Set(paths.map(decodeLeniently))];
+}
+
+/** The path that a `file:` or `sqlite:` URL names. Of two readings it takes the one that exists. */
+export function sqlitePathOfUrl(text: string, folder = process.cwd()): string | undefined {
+  const paths = sqlitePathsOfUrl(text);
+  return paths.find((file) => fs.existsSync(path.resolve(folder, file))) ?? paths[0];
 }
 
 export function parsePort(text: string): number {
@@ -109,6 +138,15 @@ function splitOnce(text: string, separator: string): [string, string | undefined
   const masked = text.replace(new RegExp(ENV_REFERENCE, 'g'), (reference) => ' '.repeat(reference.length));
   const at = masked.indexOf(separator);
   return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
+}
+
+/** Most frameworks put a path into a URL as it is, a stray % included. */
+function decodeLeniently(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
 }
 
 function decode(text: string): string {

@@ -17,6 +17,8 @@ export interface Catalog {
   tables: TableInfo[];
   /** SQLite's own, such as sqlite_master and those behind a search index: found by name, but never listed. */
   systemTables?: TableInfo[];
+  /** The schemas of files that could not be attached. */
+  unreadableSchemas?: Unreadable[];
   /** Lower-case names of stored functions, which may shadow built-in ones. */
   storedFunctions: string[];
   /** It was replayed from DDL: there are no rows to ask. */
@@ -27,15 +29,6 @@ export interface Catalog {
   onlyFullGroupBy?: boolean;
 }
 
-/** What SQLite's `ATTACH file AS schema` adds. `file` is as it was written. */
-export interface Attachment {
-  schema: string;
-  file: string;
-}
-
-/** A schema that is wanted besides the default one: a MySQL database, or a file to attach. */
-export type WantedSchema = string | Attachment;
-
 export interface TableInfo {
   schema: string;
   name: string;
@@ -43,7 +36,7 @@ export interface TableInfo {
   /** The columns that hold data and can be read, in order. */
   columns: ColumnInfo[];
   /** Columns of `SELECT *` that cannot be read. They are in no key here, nor in `columns`. */
-  unreadableColumns?: UnreadableColumn[];
+  unreadableColumns?: Unreadable[];
   /** A virtual table's hidden columns, such as `rank`. They can be named, and `*` and NATURAL pass over them. */
   pseudoColumns?: ColumnInfo[];
   /** The account is granted single columns, so there may be more than it can see. */
@@ -80,7 +73,7 @@ export interface ColumnInfo {
   generated?: 'virtual' | 'stored';
 }
 
-export interface UnreadableColumn {
+export interface Unreadable {
   name: string;
   /** Such as "no such collation sequence: LOCALIZED". */
   problem: string;

@@ -10,6 +10,10 @@ export function isPrimaryKey(table: TableInfo, names: readonly string[]): boolea
   return names.length === table.primaryKey.length && names.every((name, i) => name === table.primaryKey[i]);
 }
 
+export function hasColumns(table: TableInfo, names: readonly string[]): boolean {
+  return names.every((name) => table.columns.some((column) => column.name === name));
+}
+
 export function isInForeignKey(table: TableInfo, name: string): boolean {
   return table.foreignKeys.some(({ columns }) => columns.includes(name));
 }
@@ -24,6 +28,11 @@ export function namesAt(table: TableInfo, positions: readonly number[]): string[
 
 export function isNumeric({ family }: ColumnInfo): boolean {
   return family === 'integer' || family === 'decimal' || family === 'float';
+}
+
+/** SQLite compares names without the case of ASCII letters alone: É is not é. */
+export function foldAscii(name: string): string {
+  return name.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 }
 
 /** SQLite's names for the hidden row number. A column of the same name hides one. */

@@ -86,6 +86,9 @@ export interface Database {
   /** Runs a SELECT that we built, and keeps at most `maxRows` rows. Anything else is refused. */
   query(sql: string, maxRows: number, budget: Budget): Promise<{ columns: string[]; rows: Cell[][] }>;
 
+  /** On a server, the whole text of SHOW CREATE TABLE, with every name quoted. */
+  createStatement?(table: TableInfo, budget: Budget): Promise<string>;
+
   close(): Promise<void>;
 }
 

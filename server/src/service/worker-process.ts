@@ -2,7 +2,7 @@ import { fork, type ChildProcess } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import path from 'node:path';
-import type { Dialect } from '../core/catalog';
+import type { ConnectionSpec } from '../core/connection';
 import { Refusal } from '../core/errors';
 import { HOST_READS_SQLITE } from '../core/host';
 import type { FromWorker, ToWorker } from './worker-messages';
@@ -23,7 +23,11 @@ export class WorkerProcess {
   readonly exited: Promise<WorkerExit>;
   private readonly child: ChildProcess;
 
-  constructor(workerPath: string, dialect: Dialect, onMessage: (message: FromWorker) => void) {
+  constructor(
+    workerPath: string,
+    dialect: ConnectionSpec['dialect'],
+    onMessage: (message: FromWorker) => void,
+  ) {
     const child = (this.child = fork(workerPath, [], {
       execPath: runtimeFor(workerPath, dialect),
       execArgv: V8_FLAGS,
@@ -65,7 +69,7 @@ export class WorkerProcess {
 }
 
 /** An older host borrows the Node of our optional dependency. */
-function runtimeFor(workerPath: string, dialect: Dialect): string {
+function runtimeFor(workerPath: string, dialect: ConnectionSpec['dialect']): string {
   if (HOST_READS_SQLITE) return process.execPath;
   const borrowed = optionalNode(workerPath);
   if (borrowed) return borrowed;

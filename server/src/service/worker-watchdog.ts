@@ -2,16 +2,16 @@
 // its parent has gone. Something outside that loop has to end it.
 import fs from 'node:fs';
 import { Worker } from 'node:worker_threads';
-import type { Dialect } from '../core/catalog';
+import type { ConnectionSpec } from '../core/connection';
 import { LIFELINE_DESCRIPTOR } from './worker-messages';
 
 /** Time for an event loop that is free to end its query on the server first. */
 export const GRACE_MILLISECONDS = 2000;
 
-export function dieWithParent(parent: number, dialect: Dialect): void {
+export function dieWithParent(parent: number, dialect: ConnectionSpec['dialect']): void {
   // On Windows, Node puts its children in a job object, which the system ends with the parent.
   if (process.platform === 'win32') return;
-  if (process.platform === 'linux' && dialect === 'sqlite') holdLifeline();
+  if (process.platform === 'linux' && dialect !== 'mysql') holdLifeline();
   else watchFromThread(parent);
 }
 

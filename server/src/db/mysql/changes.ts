@@ -6,7 +6,9 @@ import type { Session } from './session';
 /** How long a write that leaves no trace in a table's times can go unnoticed. */
 const DOUBT_MILLISECONDS = 5 * 60_000;
 const SCHEMA_STATEMENTS = /^Com_(alter|create|drop|rename|grant|revoke)/;
-const WRITING_STATEMENTS = /^Com_(insert|update|delete|replace|load|commit|xa_commit)/;
+/** They can take rows away without a trace in a table's times, as ALTER TABLE … TRUNCATE PARTITION does. */
+const EMPTYING_STATEMENTS = /^Com_(truncate|alter_table|rename_table)$/;
+const WRITING_STATEMENTS = /^Com_(insert|update|delete|replace|load|truncate|alter_table|commit|xa_commit)/;
 
 interface WatchedSchema {
   /** Differs whenever the schema may have changed. */
@@ -28,7 +30,7 @@ export class ChangeWatcher {
     if (session.defaultSchema) this.watch(session.defaultSchema);
     const counters = await session.texts("SHOW GLOBAL STATUS LIKE 'Com%'");
     const counted = (names: RegExp): string => counters.filter(([name]) => names.test(name)).join();
-    const parts: unknown[] = [this.countDoubts(counted(WRITING_STATEMENTS)), counted(/^Com_truncate/)];
+    const parts: unknown[] = [this.countDoubts(counted(WRITING_STATEMENTS)), counted(EMPTYING_STATEMENTS)];
     for (const schema of this.schemas.keys()) {
       const times = await readTimes(session, schema);
       const { digest } = await this.refresh(session, schema, counted(SCHEMA_STATEMENTS) + times.created);
@@ -39,18 +41,19 @@ export class ChangeWatcher {
 
   /** As of the last `version`, unless a schema is new. */
   async catalog(session: Session, named: readonly string[]): Promise<Catalog> {
-    const { syntax, defaultSchema, caseSensitiveTables } = session;
+    const { syntax, defaultSchema, caseSensitiveTables, server, onlyFullGroupBy } = session;
+    const traits = { syntax, defaultSchema, caseSensitiveTables, server, onlyFullGroupBy };
     const spelt = (name: string): string =>
       caseSensitiveTables || name.toLowerCase() !== defaultSchema?.toLowerCase() ? name : defaultSchema;
     const names = [...new Set([defaultSchema ?? [], named.map(spelt)].flat())];
     names.forEach((name) => this.watch(name));
     if (names.some((name) => !this.schemas.get(name))) await this.version(session);
-    const key = JSON.stringify([syntax, names]);
+    const key = JSON.stringify([traits, names]);
     const contents = names.map((name) => this.schemas.get(name)!.contents);
     if (!this.catalogs.has(key)) {
       const tables = contents.flatMap((schema) => schema.tables);
       const storedFunctions = contents.flatMap((schema) => schema.storedFunctions);
-      this.catalogs.set(key, { syntax, defaultSchema, caseSensitiveTables, tables, storedFunctions });
+      this.catalogs.set(key, { ...traits, tables, storedFunctions });
     }
     return this.catalogs.get(key)!;
   }

@@ -4,6 +4,7 @@ import type { Catalog, TableInfo } from '../../core/catalog';
 import type { MysqlSpec } from '../../core/connection';
 import { DatabaseUnavailable } from '../../core/errors';
 import type { Cell } from '../../core/profile';
+import { quoteTable } from '../../core/quote';
 import { Turns } from '../../core/turns';
 import type {
   Database,
@@ -114,6 +115,11 @@ class MysqlDatabase implements Database {
       columns: fields.map(({ name }) => name),
       rows: rows.map((row) => row.map((value, item) => value && showPlain(value, kinds[item]))),
     };
+  }
+
+  async createStatement(table: TableInfo, budget: Budget): Promise<string> {
+    const sql = `SHOW CREATE TABLE ${quoteTable(table, 'mysql')}`;
+    return (await this.reading((session) => session.texts(sql, budget)))[0][1];
   }
 
   async close(): Promise<void> {

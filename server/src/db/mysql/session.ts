@@ -1,6 +1,6 @@
 import type { FieldPacket } from 'mysql2';
 import type { Budget } from '../../core/budget';
-import type { Syntax } from '../../core/catalog';
+import type { Catalog, Syntax } from '../../core/catalog';
 import type { MysqlSpec } from '../../core/connection';
 import { LimitReached } from '../../core/errors';
 import { Turns } from '../../core/turns';
@@ -40,6 +40,8 @@ export class Session {
   syntax: Syntax = { dialect: 'mysql' };
   defaultSchema?: string;
   caseSensitiveTables = true;
+  server: Catalog['server'] = 'mysql';
+  onlyFullGroupBy = false;
   alive = true;
   /** Set when a statement has failed in a way that ends the snapshot. */
   snapshotLost?: SnapshotLost;
@@ -118,12 +120,15 @@ export class Session {
       pipesAsConcat: modes.includes('PIPES_AS_CONCAT'),
     };
     this.caseSensitiveTables = variables.get('lower_case_table_names') === '0';
+    this.server = /MariaDB/i.test(variables.get('version') ?? '') ? 'mariadb' : 'mysql';
+    this.onlyFullGroupBy = modes.includes('ONLY_FULL_GROUP_BY');
     // Our grouping queries select columns that they know to be determined. These modes imply the ban.
     const kept = modes.filter((mode) => !['ONLY_FULL_GROUP_BY', 'ANSI'].includes(mode));
     const settings = [
       'NAMES utf8mb4',
       `sql_mode = '${kept.join()}'`,
       'sql_big_selects = 1',
+      'sql_quote_show_create = 1',
       `lock_wait_timeout = ${LOCK_WAIT_SECONDS}`,
     ];
     // MySQL 8 would otherwise report the time of a table's last write up to a day late.
@@ -138,7 +143,7 @@ export class Session {
 
   /** A variable that this server does not have is left out. */
   private async readVariables(): Promise<Map<string, string>> {
-    const rows = await this.texts(`SHOW SESSION VARIABLES WHERE Variable_name IN ('sql_mode',
+    const rows = await this.texts(`SHOW SESSION VARIABLES WHERE Variable_name IN ('sql_mode', 'version',
       'lower_case_table_names', 'max_statement_time', 'max_execution_time', 'information_schema_stats_expiry')`);
     return new Map(rows.map(([name, value]) => [name, value]));
   }

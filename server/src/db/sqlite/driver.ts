@@ -17,7 +17,7 @@ export interface Connection {
   close(): void;
 }
 
-/** Opens an existing file read-only. */
+/** Opens an existing file read-only, or `:memory:` for writing. */
 export type Driver = (path: string) => Connection;
 
 export async function loadDriver(): Promise<Driver> {
@@ -39,7 +39,8 @@ async function loadAddon(): Promise<Driver> {
   // The binary is loaded on first use.
   new Sqlite(':memory:').close();
   return (path) => {
-    const database = new Sqlite(path, { readonly: true, fileMustExist: true }).defaultSafeIntegers();
+    const readonly = path !== ':memory:';
+    const database = new Sqlite(path, { readonly, fileMustExist: readonly }).defaultSafeIntegers();
     return {
       prepare: (sql) => database.prepare<Value[], Value[]>(sql).raw(),
       exec: (sql) => database.exec(sql),
@@ -52,7 +53,7 @@ export async function loadBuiltIn(): Promise<Driver> {
   const { DatabaseSync, StatementSync } = await import('node:sqlite');
   if (!('setReturnArrays' in StatementSync.prototype)) throw new Error('node:sqlite is too old');
   return (path) => {
-    const database = new DatabaseSync(path, { readOnly: true });
+    const database = new DatabaseSync(path, { readOnly: path !== ':memory:' });
     return {
       prepare(sql) {
         const statement = database.prepare(sql);

@@ -16,6 +16,14 @@ export function isStatementError(error: unknown): error is Error {
   return isSqliteError(error) && !FILE_ERRORS.test(error.message);
 }
 
+/** Whether SQLite met pages that make no sense. Other tables may be whole. */
+export function isDamage(error: unknown): error is Error {
+  return (
+    isSqliteError(error) &&
+    /^(database disk image is malformed|fts5: corrupt|vtable constructor failed)/.test(error.message)
+  );
+}
+
 const FILE_ERRORS =
   /^(database is locked|locking protocol|file is not a database|database disk image is malformed|malformed database schema|unable to open database file|attempt to write a readonly database|disk I\/O error)/;
 

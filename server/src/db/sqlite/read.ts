@@ -11,7 +11,6 @@ import { exactly, idOfValue, TEXT, type TextEncoding, textEncodingOf } from './v
 
 const CELLS_IN_A_CHUNK = 2 ** 14;
 const CELLS_WORTH_A_THREAD = 2 ** 20;
-const VIRTUAL_COLUMN = 2n;
 
 export interface ReadOptions {
   rowid?: string;
@@ -142,10 +141,9 @@ class Reader {
   /** A generated column that is not stored can mark its text as JSON, and packing would then parse it. */
   private packablePositions(): number[] {
     if (!canPack(this.connection)) return [];
-    const computed = this.connection
-      .prepare('SELECT name FROM pragma_table_xinfo(?) WHERE hidden = ?')
-      .all(this.relation.table!.name, VIRTUAL_COLUMN)
-      .flat();
+    const computed = this.relation.table!.columns.flatMap(({ name, generated }) =>
+      generated === 'virtual' ? name : [],
+    );
     return [...this.names.keys()].filter((position) => !computed.includes(this.relation.columns[position]));
   }
 

@@ -2,6 +2,7 @@
 import type { TableInfo } from '../../core/catalog';
 import { sumOf } from '../../core/collections';
 import { quoteName, quoteTable } from '../../core/quote';
+import { freeRowidName } from '../../core/tables';
 import { estimatedBytes } from '../encoding/table-builder';
 import { type Connection, firstValue } from './driver';
 
@@ -12,6 +13,12 @@ const SAMPLED_ROWS = 200;
 export interface Step {
   size: number;
   unit: 'rows' | 'rowids';
+}
+
+/** A name for the rowid, where ranges of it are quick to read and no column hides all three names. */
+export function rowidToReadBy(table: TableInfo): string | undefined {
+  if (!table.hasRowid || table.module) return undefined;
+  return freeRowidName([...table.columns, ...(table.unreadableColumns ?? [])]);
 }
 
 /** A view is not run for this: it counts as empty, and `read` keeps it within the budget. */

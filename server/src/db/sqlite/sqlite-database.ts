@@ -9,13 +9,13 @@ import { Turns } from '../../core/turns';
 import type { Database, EncodedColumn, EncodedTable, KeyCodes, Lookup, Relation } from '../database';
 import { IdLists } from '../encoding/id-lists';
 import { requireSelect } from '../select-only';
-import { readSqliteSchema, schemaText, type SqliteSchema } from './catalog';
+import { readSqliteSchema, schemaText } from './catalog';
 import { type Connection, type Driver, loadDriver } from './driver';
 import { matchSqliteKeys, type SqliteColumn, sqliteIdentityTerms } from './equality';
 import { explainSqliteError } from './errors';
 import { SqliteFile } from './file';
 import { readSqlite } from './read';
-import { estimateSqlite } from './rows';
+import { estimateSqlite, rowidToReadBy } from './rows';
 import { UnpackingThread } from './unpacking-thread';
 import { exactly, idOfValue, showValue, textEncodingOf } from './values';
 
@@ -36,7 +36,7 @@ class SqliteDatabase implements Database {
   readonly dialect = 'sqlite';
   private readonly snapshots = new Turns();
   private current?: { spoilt: boolean; version: string };
-  private cached?: SqliteSchema & { text: string; version: string };
+  private cached?: { catalog: Catalog; text: string; version: string };
 
   constructor(
     private readonly file: SqliteFile,
@@ -77,7 +77,7 @@ class SqliteDatabase implements Database {
   }
 
   async read(relation: Relation, budget: Budget): Promise<EncodedTable> {
-    const rowid = relation.table && this.schema().rowids.get(relation.table.name);
+    const rowid = relation.table && rowidToReadBy(relation.table);
     const options = { rowid, unpacker: this.unpacker, checkUnchanged: () => this.checkUnchanged() };
     const connection = this.explained(() => this.file.connection);
     const table = await readSqlite(connection, relation, budget, options).catch((error) =>
@@ -88,7 +88,7 @@ class SqliteDatabase implements Database {
   }
 
   async estimate(table: TableInfo): Promise<{ rows: number; bytes: number }> {
-    const rowid = this.schema().rowids.get(table.name);
+    const rowid = rowidToReadBy(table);
     return this.reading((connection) => estimateSqlite(connection, table, rowid));
   }
 
@@ -131,7 +131,7 @@ class SqliteDatabase implements Database {
     this.file.close();
   }
 
-  private schema(): SqliteSchema {
+  private schema(): { catalog: Catalog } {
     const version = this.current?.version ?? this.explained(() => this.file.version());
     if (this.cached?.version === version) return this.cached;
     return (this.cached = this.reading((connection) => {

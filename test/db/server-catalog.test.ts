@@ -1,10 +1,9 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { useMariaDb } from '../support/mariadb';
-import { suiteNeeding } from '../support/programs';
-import { cellsOf, open, read, select, tableNamed } from './reading';
+import { onEachServer } from '../support/servers';
+import { budgetOf, cellsOf, open, read, select, tableNamed } from './reading';
 
-suiteNeeding('mariadbd', 'the catalog of MariaDB', () => {
-  const server = useMariaDb();
+onEachServer('the catalog', (server) => {
+  const INT = server.isMariaDb ? 'int(11)' : 'int';
 
   /** The version, once no write is so recent that it could hide another. */
   async function settledVersion(database) {
@@ -24,24 +23,97 @@ suiteNeeding('mariadbd', 'the catalog of MariaDB', () => {
       name: 't',
       kind: 'table',
       columns: [
-        { name: 'a', type: 'int(11)', family: 'integer', nullable: false },
-        { name: 'b', type: 'int(11)', family: 'integer', nullable: true },
+        { name: 'a', type: INT, family: 'integer', nullable: false },
+        { name: 'b', type: INT, family: 'integer', nullable: true },
         { name: 'c `é', type: 'varchar(9)', family: 'text', nullable: true, collation: 'utf8mb4_bin' },
+        { name: 'hidden', type: INT, family: 'integer', nullable: true, invisible: true },
       ],
       primaryKey: [],
-      uniqueKeys: [['b']],
+      uniqueKeys: [['b'], ['hidden']],
       foreignKeys: [
         { columns: ['b', 'a'], parentSchema: spec.database, parentTable: 'p', parentColumns: ['y', 'x'] },
       ],
     });
     expect((await tableNamed(database, 'p')).primaryKey).toEqual(['y', 'x']);
     expect(await tableNamed(database, 'v')).toMatchObject({ kind: 'view', columns: [{ name: 'a' }] });
-    expect((await read(database, 't')).columns).toHaveLength(3);
+    expect((await read(database, 't')).columns).toHaveLength(4);
   });
+
+  test('lists no key on a prefix or an expression, nor one that nothing enforces', async () => {
+    const spec = await server.makeDatabase(`
+      CREATE TABLE t (a VARCHAR(9), b VARCHAR(9), c INT AS (LENGTH(b)) STORED UNIQUE, PRIMARY KEY (a(3)), UNIQUE (b(3))
+        ${server.isMariaDb ? '' : ', UNIQUE (b, (LOWER(a)))'});
+      CREATE TABLE part (a INT PRIMARY KEY) ENGINE = MyISAM;
+      CREATE TABLE merged (a INT PRIMARY KEY) ENGINE = MERGE UNION = (part)`);
+    const database = await open(spec);
+    expect(await tableNamed(database, 't')).toMatchObject({
+      primaryKey: [],
+      uniqueKeys: [['c']],
+      columns: [{}, {}, { generated: 'stored' }],
+    });
+    expect((await tableNamed(database, 'merged')).primaryKey).toEqual([]);
+  });
+
+  test('an account with grants on single columns reads those, and is promised no half of a key', async () => {
+    const spec = await server.makeDatabase(
+      `CREATE TABLE p (x INT, y INT, PRIMARY KEY (x, y));
+       CREATE TABLE t (a INT, b INT, c INT, d INT UNIQUE, PRIMARY KEY (a, b), FOREIGN KEY (a, b) REFERENCES p (x, y))`,
+      { privileges: '' },
+    );
+    const account = `'${spec.user}'@'localhost'`;
+    await server.run(
+      `GRANT SELECT (a, d), UPDATE (c) ON t TO ${account}; GRANT SELECT (x, y) ON p TO ${account}`,
+      spec,
+    );
+    const database = await open(spec);
+    const table = await tableNamed(database, 't');
+    expect(table).toMatchObject({
+      columns: [{ name: 'a' }, { name: 'd' }],
+      unreadableColumns: [{ name: 'c', problem: expect.stringMatching(/SELECT privilege/) }],
+      mayHideColumns: true,
+      primaryKey: [],
+      foreignKeys: [],
+    });
+    expect(table.uniqueKeys.filter((key) => key.join() !== 'd')).toEqual([]);
+    expect((await tableNamed(database, 'p')).mayHideColumns).toBeUndefined();
+    expect((await read(database, 't')).columns).toHaveLength(2);
+  });
+
+  test('gives a view with ROLLUP as SQL that could have been written', async () => {
+    const spec = await server.makeDatabase(
+      `CREATE TABLE t (a INT NOT NULL, b INT); INSERT INTO t VALUES (1, 1), (2, 1);
+       CREATE VIEW v AS SELECT a, ROUND(b, 1) AS r, SUM(ROUND(b, 2)) AS n, 'rollup_group_item(a,0)' AS s
+         FROM t GROUP BY a, ROUND(b, 1) WITH ROLLUP`,
+      { privileges: 'SELECT, SHOW VIEW' },
+    );
+    const database = await open(spec);
+    const view = await tableNamed(database, 'v');
+    expect(view.columns[0].nullable).toBe(true);
+    expect(await select(database, view.definition)).toEqual(await select(database, 'SELECT * FROM v'));
+  });
+
+  test("gives a table's CREATE statement, and says which server it is", async () => {
+    const database = await open(await server.makeDatabase('CREATE TABLE t (a INT CHECK (a > 0))'));
+    expect(await database.createStatement(await tableNamed(database, 't'), budgetOf())).toMatch(
+      /CHECK \(+`a` > 0/,
+    );
+    expect(await database.catalog()).toMatchObject({
+      server: server.isMariaDb ? 'mariadb' : 'mysql',
+      onlyFullGroupBy: !server.isMariaDb,
+    });
+  });
+
+  if (server.isMariaDb)
+    test('does without mysql.proc', async () => {
+      const spec = await server.makeDatabase('CREATE TABLE t (a INT)');
+      await server.run('RENAME TABLE mysql.proc TO mysql.proc_away');
+      onTestFinished(() => server.run('RENAME TABLE mysql.proc_away TO mysql.proc'));
+      expect((await read(await open(spec), 't')).rows).toBe(0);
+    });
 
   test('lists stored functions, view definitions and other schemas', async () => {
     const spec = await server.makeDatabase(
-      'CREATE VIEW v AS SELECT 1 AS a; CREATE FUNCTION Tax() RETURNS INT RETURN 1',
+      'CREATE VIEW v AS SELECT 1 AS a; CREATE FUNCTION Tax() RETURNS INT DETERMINISTIC RETURN 1',
       { privileges: 'ALL' },
     );
     const other = await server.makeDatabase('CREATE TABLE t (a INT)');
@@ -107,9 +179,10 @@ suiteNeeding('mariadbd', 'the catalog of MariaDB', () => {
     expect(await database.catalog()).toBe(catalog);
   });
 
-  test('the version follows a redefined view, TRUNCATE, and in time an engine that keeps no times', async () => {
+  test('the version follows a redefined view, TRUNCATE of a table or a partition, and in time an engine that keeps no times', async () => {
     const spec = await server.makeDatabase(
-      'CREATE TABLE t (a INT) ENGINE = MEMORY; CREATE VIEW v AS SELECT a FROM t',
+      'CREATE TABLE t (a INT) ENGINE = MEMORY; CREATE VIEW v AS SELECT a FROM t;' +
+        'CREATE TABLE p (a INT) PARTITION BY HASH (a) PARTITIONS 2; INSERT INTO p VALUES (0), (1)',
       { privileges: 'SELECT, SHOW VIEW' },
     );
     const database = await open(spec);
@@ -122,5 +195,7 @@ suiteNeeding('mariadbd', 'the catalog of MariaDB', () => {
     expect(versions.add(await database.version()).size).toBe(3);
     await server.run('TRUNCATE t', spec);
     expect(versions.add(await database.version()).size).toBe(4);
+    await server.run('ALTER TABLE p TRUNCATE PARTITION p0', spec);
+    expect(versions.add(await database.version()).size).toBe(5);
   });
 });
