@@ -55,20 +55,34 @@ function replaceFile(file, contents, mode = 0o644) {
   fs.renameSync(draft, file);
 }
 
-/** The bundled better-sqlite3 looks for its binaries in prebuilds/, beside dist/. */
-function copyBinaries() {
-  const source = path.join(root, 'node_modules/better-sqlite3/prebuilds');
-  fs.mkdirSync(path.join(root, 'prebuilds'), { recursive: true });
-  for (const name of fs.readdirSync(source)) {
-    const binary = fs.readFileSync(path.join(source, name));
-    const copy = path.join(root, 'prebuilds', name);
+/** The tree-sitter runtime and the grammar of each language, which are read only when a file needs them. */
+const GRAMMARS = [
+  '@vscode/tree-sitter-wasm/wasm/tree-sitter.wasm',
+  ...'typescript tsx python go java c-sharp php ruby rust'
+    .split(' ')
+    .map((language) => `@vscode/tree-sitter-wasm/wasm/tree-sitter-${language}.wasm`),
+  '@tree-sitter-grammars/tree-sitter-kotlin/tree-sitter-kotlin.wasm',
+].map((file) => `node_modules/${file}`);
+
+/** Copies files of the project into one of its folders. */
+function copyInto(folder, files) {
+  fs.mkdirSync(path.join(root, folder), { recursive: true });
+  for (const file of files) {
+    const binary = fs.readFileSync(path.join(root, file));
+    const copy = path.join(root, folder, path.basename(file));
     // Windows does not let a binary that is in use be replaced, so an equal one is left alone.
     if (!fs.existsSync(copy) || !binary.equals(fs.readFileSync(copy))) replaceFile(copy, binary);
   }
 }
 
-fs.mkdirSync(path.join(root, 'dist'), { recursive: true });
-copyBinaries();
+/** The bundled better-sqlite3 looks for its binaries in prebuilds/, beside dist/. */
+const PREBUILDS = 'node_modules/better-sqlite3/prebuilds';
+
+copyInto(
+  'prebuilds',
+  fs.readdirSync(path.join(root, PREBUILDS)).map((name) => `${PREBUILDS}/${name}`),
+);
+copyInto('dist/grammars', GRAMMARS);
 const names = new Set(process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BUNDLES));
 if (names.has('worker')) names.add('mysql2').add('unpacker');
 const results = await Promise.allSettled([...names].map(bundle));
@@ -79,5 +93,8 @@ if (failures.length > 0) {
   process.exitCode = 1;
 } else if (process.argv.length === 2) {
   const bundledFiles = results.flatMap((result) => result.value);
-  replaceFile(path.join(root, 'dist/THIRD-PARTY-LICENSES.txt'), thirdPartyLicences(root, bundledFiles));
+  replaceFile(
+    path.join(root, 'dist/THIRD-PARTY-LICENSES.txt'),
+    thirdPartyLicences(root, bundledFiles, GRAMMARS),
+  );
 }

@@ -86,9 +86,13 @@ export function hasSubquery(expression: Expression): boolean {
   return 'query' in expression || childrenOf(expression).some(hasSubquery);
 }
 
-/** Also within its subqueries. */
+/** Every node in it at any depth, within its subqueries too. */
+export function nodesIn(expression: Expression): Expression[] {
+  return contentsOf(expression).nodes;
+}
+
 export function hasParameter(expression: Expression): boolean {
-  return contentsOf(expression).nodes.some((node) => node.kind === 'parameter');
+  return nodesIn(expression).some((node) => node.kind === 'parameter');
 }
 
 /** The same for all uses of one named parameter. Each `?` or `%s` has a value of its own, and so no name. */

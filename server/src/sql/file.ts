@@ -1,8 +1,9 @@
 // The statements of a file, be it a script, a SQLDelight file or a program with SQL in its strings.
 import type { Syntax } from '../core/catalog';
-import { isProgram, type Language } from '../core/languages';
+import { isProgram, type Language, mayHoldSql } from '../core/languages';
 import type { Embedding, Statement } from '../core/statement';
 import { embeddingOf } from './placement';
+import { sqlInProgram } from './program/find';
 import { ScriptReader } from './script';
 
 /** A whole script, or the SQL of one string. It is plain data, and the same for every dialect. */
@@ -15,8 +16,7 @@ export interface SqlText {
 /** A grammar is loaded from `grammarFolder` only for a program that seems to hold SQL. */
 export async function findSql(text: string, language: Language, grammarFolder: string): Promise<SqlText[]> {
   if (!isProgram(language)) return [{ text: language === 'sqldelight' ? withoutLabels(text) : text }];
-  void grammarFolder;
-  return [];
+  return mayHoldSql(text, language) ? sqlInProgram(text, language, grammarFolder) : [];
 }
 
 export function statementsIn(texts: readonly SqlText[], syntax: Syntax): Statement[] {

@@ -1,0 +1,211 @@
+// What a program does under a name: the constants that it defines, and what it adds to a string later.
+import type { Node, Program } from './grammars';
+import { isLiteral, rangeOf } from './literals';
+import { collectsText, formatOf, type Piece, piecesOf, wholeString } from './pieces';
+import {
+  type Assignment,
+  assignmentOf,
+  callAround,
+  callOf,
+  functionAround,
+  isComment,
+  isEnvelope,
+  isList,
+  unwrapped,
+  withQualifier,
+} from './shapes';
+import type { Style } from './styles';
+
+/** What becomes of a string after its expression. */
+export interface Sequel {
+  /** What the very next statements append to it, whatever happens. */
+  appended: Piece[];
+  /** Whether the program may add to it, or change it, in any other way. */
+  isOpen: boolean;
+  /** How a formatting function will read it. */
+  format?: Style;
+}
+
+export function sequelOf(whole: Node, program: Program): Sequel {
+  const holder = holderOf(whole, program);
+  if (!holder) return { appended: [], isOpen: isExtendedAt(whole, program) };
+  const { name, statement } = holder;
+  const appended: Piece[] = [];
+  let last = statement;
+  for (let next = statement?.nextNamedSibling; next; next = next.nextNamedSibling) {
+    if (isComment(next.type)) continue;
+    const added = appendedBy(unwrapped(next), name.text, program);
+    if (!added) break;
+    appended.push(...added);
+    last = next;
+  }
+  const uses = usesAfter(last ?? whole, name, program);
+  return {
+    appended,
+    isOpen: isExtendedAt(whole, program) || uses.some((use) => isExtendedBy(use, program)),
+    format: uses.map((use) => formatOf(use, program)).find(Boolean),
+  };
+}
+
+/** The expression of a name that is given a value once and for all, in reach of this offset. */
+export function constantNamed(written: string, at: number, program: Program): Node | undefined {
+  const name = /^(?:(?:self|this|static|cls)(?:\.|::))?([A-Za-z_]\w*)$/.exec(written)?.[1];
+  if (!name) return undefined;
+  const mentions = mentionsOf(name, program.root, program);
+  if (mentions.some(({ parent }) => /parameter/.test(parent?.type ?? ''))) return undefined;
+  const [only, ...others] = mentions.flatMap((mention) => assignmentTo(mention) ?? []);
+  if (!only || others.length > 0 || only.appends) return undefined;
+  const scope = functionAround(only.node);
+  if (scope && (at < scope.startIndex || at > scope.endIndex)) return undefined;
+  const before = program.text.slice(Math.max(0, only.target.startIndex - 40), only.target.startIndex);
+  const isFixed =
+    /^[A-Z][A-Z\d_]+$/.test(name) ||
+    only.node.type === 'const_spec' ||
+    /\b(const|final|val|readonly)\b[\w ]*$/.test(before);
+  return isFixed ? only.value : undefined;
+}
+
+interface Holder {
+  /** A variable, a property or a function that returns the string. */
+  name: Node;
+  /** The statement that puts the string there, where nothing else stands between the two. */
+  statement?: Node;
+}
+
+function holderOf(whole: Node, program: Program): Holder | undefined {
+  const direct = whole.parent && assignmentOf(whole.parent);
+  if (direct) return { name: direct.target, statement: statementAround(whole.parent!) };
+  const call = callOf(unwrapped(whole));
+  if (call?.receiver && collectsText(call)) {
+    const [first] = piecesOf(whole, program);
+    const name =
+      first.kind === 'code' && program.root.namedDescendantForIndex(first.range.start, first.range.end);
+    if (name) return { name, statement: statementAround(whole) };
+  }
+  for (let node = whole, outer = node.parent; outer; node = outer, outer = outer.parent) {
+    const name = assignmentOf(outer)?.target ?? (outer.type === 'pair' ? outer.firstNamedChild : null);
+    if (name) return { name };
+    if (/^(return\w*|function_body|arrow_expression_clause|body_statement)$/.test(outer.type)) {
+      const returner = functionAround(outer)?.childForFieldName('name');
+      return returner ? { name: returner } : undefined;
+    }
+    const passesOn =
+      isEnvelope(outer) ||
+      isList(outer) ||
+      /conditional|ternary|^(if_expression|arrow_function|composite_literal)$/.test(outer.type);
+    // A tagged template is a call without a list of arguments.
+    if (!passesOn && !(outer.type === 'call_expression' && node.type === 'template_string')) return undefined;
+  }
+  return undefined;
+}
+
+function statementAround(node: Node): Node {
+  const { parent } = node;
+  const isWithin =
+    parent &&
+    /^(expression_statement|\w*(variable|lexical|var)_declaration|local_declaration_statement)$/.test(
+      parent.type,
+    );
+  return isWithin ? statementAround(parent) : node;
+}
+
+/** What `name += …`, `name = name + …` or `name.append(…)` adds. */
+function appendedBy(node: Node, name: string, program: Program): Piece[] | undefined {
+  const assignment = assignmentOf(node);
+  if (assignment && assignment.target.text !== name) return undefined;
+  if (assignment?.appends) return piecesOf(assignment.value, program);
+  const call = callOf(node);
+  if (!assignment && !(call && collectsText(call))) return undefined;
+  const [first, ...rest] = piecesOf(assignment?.value ?? node, program);
+  return first.kind === 'code' && program.text.slice(first.range.start, first.range.end) === name
+    ? rest
+    : undefined;
+}
+
+/** The uses of the name that can see the value which it has after this statement. */
+function usesAfter(statement: Node, name: Node, program: Program): Node[] {
+  const word = /\w+$/.exec(name.text)?.[0];
+  if (!word) return [];
+  const around = functionAround(name);
+  const isLocal = around && /^\$?\w+$/.test(name.text) && !around.equals(name.parent!);
+  const mentions = mentionsOf(word, isLocal ? around : program.root, program).filter(
+    (mention) => !mention.equals(name),
+  );
+  if (!isLocal && !mentions.some(assignmentTo)) return mentions;
+  const later = mentions.filter((mention) => mention.startIndex >= statement.endIndex);
+  const replaced = later.findIndex((mention) => {
+    const assignment = assignmentTo(mention);
+    if (!assignment || assignment.appends || reads(assignment, program)) return false;
+    return statementAround(assignment.node).parent?.id === statement.parent?.id;
+  });
+  return replaced < 0 ? later : later.slice(0, replaced);
+}
+
+function mentionsOf(word: string, scope: Node, { text, root }: Program): Node[] {
+  const mentions: Node[] = [];
+  for (const { index } of text
+    .slice(scope.startIndex, scope.endIndex)
+    .matchAll(new RegExp(`\\b${word}\\b`, 'g'))) {
+    const start = scope.startIndex + index;
+    const node = root.namedDescendantForIndex(start, start + word.length);
+    // Kotlin's "$name" and Rust's "{name}" are plain text to their grammars.
+    const isInterpolated = /[${]/.test(text[start - 1] ?? '') && node?.type === 'string_content';
+    if (node && (isInterpolated || /identifier$|^(name|constant|instance_variable)$/.test(node.type)))
+      mentions.push(withQualifier(node));
+  }
+  return mentions;
+}
+
+function assignmentTo(mention: Node): (Assignment & { node: Node }) | undefined {
+  let node = mention.parent;
+  if (node && (isEnvelope(node) || node.type === 'variable_declaration')) node = node.parent;
+  const assignment = node && assignmentOf(node);
+  return assignment?.target.equals(mention) ? { ...assignment, node: node! } : undefined;
+}
+
+/** Whether the new value is made from the old one. */
+function reads({ target, value }: Assignment, program: Program): boolean {
+  return mentionsOf(/\w*$/.exec(target.text)![0], value, program).length > 0;
+}
+
+function isExtendedBy(mention: Node, program: Program): boolean {
+  const assignment = assignmentTo(mention);
+  if (assignment) return assignment.appends || reads(assignment, program);
+  // The one that a function returns is used where that is called.
+  const use = mention.parent && callOf(mention.parent) && !callAround(mention) ? mention.parent : mention;
+  const before = program.text.slice(Math.max(0, use.startIndex - 12), use.startIndex);
+  // It is only quoted in a message, as in "Failed: " + sql.
+  if (/(?<!:):(\s|\\n)*(["'`]\s*[+.]|[$#]?\{|\$)?\s*$/.test(before) && /["'`{$]/.test(before + use.text[0]))
+    return false;
+  for (let outer = use.parent, level = 0; outer && level < 2; outer = outer.parent, level++) {
+    if (isLiteral(outer, program) || outer.type === 'interpolation' || outer.type === 'heredoc_body')
+      return true;
+  }
+  const whole = wholeString(use, program);
+  const call = callAround(use);
+  const isFormatArgument =
+    call !== undefined && call.args.some((arg) => formatOf(arg, program)) && !formatOf(use, program);
+  return (
+    piecesOf(whole, program).length > 1 ||
+    isFormatArgument ||
+    /^(join|Join|implode)$/.test(call?.name ?? '') ||
+    isExtendedAt(whole, program)
+  );
+}
+
+/** Whether the place where it stands takes it for a part, or changes it. */
+function isExtendedAt(whole: Node, program: Program): boolean {
+  const call = callAround(whole);
+  if (/^([rR]eplace\w*|(str_|preg_)replace|g?sub!?|strtr)$/.test(call?.name ?? '')) return true;
+  const { parent, nextSibling, nextNamedSibling } = whole;
+  // A macro's arguments are bare tokens.
+  if (nextSibling?.type === '+') return true;
+  const isInList = parent && (isList(parent) || /^(listOf|of|asList|join|Join)$/.test(call?.name ?? ''));
+  const next = isInList && nextNamedSibling && rangeOf(nextNamedSibling);
+  return (
+    !!next &&
+    /^\W*(from|where|(\w+ )*join|and|group|order|having|limit)\b/i.test(
+      program.text.slice(next.start, next.end),
+    )
+  );
+}
