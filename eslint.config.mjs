@@ -8,7 +8,7 @@ const LAYERS = {
   core: [],
   sql: ['core'],
   fd: ['core'],
-  db: ['core', 'sql'],
+  db: ['core', 'sql', 'config'],
   report: ['core'],
   config: ['core'],
   logic: ['core', 'sql'],
@@ -17,7 +17,8 @@ const LAYERS = {
   design: ['core', 'sql', 'logic', 'fd', 'db', 'profile', 'rank'],
   migrate: ['core', 'sql', 'db', 'profile', 'rank', 'design'],
   lint: ['core', 'sql', 'logic', 'fd', 'db', 'profile', 'rank', 'design'],
-  service: ['core', 'sql', 'logic', 'db', 'profile', 'rank', 'design', 'migrate', 'lint'],
+  describe: ['core', 'sql', 'logic', 'db', 'profile', 'rank', 'design'],
+  service: ['core', 'sql', 'logic', 'db', 'profile', 'rank', 'design', 'describe', 'migrate', 'lint'],
   lsp: ['core', 'sql', 'logic', 'config', 'report', 'service'],
   cli: ['core', 'sql', 'config', 'report', 'service', 'lsp'],
 };

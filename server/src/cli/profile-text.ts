@@ -1,6 +1,7 @@
 import { ORIGINS, type Profile } from '../core/profile';
 import { count, plainText } from '../core/words';
 import { printable } from '../report/escape';
+import { guaranteeSentence, wholeJoinSentences } from '../report/meaning-wording';
 import type { ReportedProfile } from '../report/model';
 import {
   approximateLine,
@@ -21,7 +22,7 @@ import { paragraph, table } from './text-layout';
 const SHOWN_APPROXIMATE = 7;
 const SHOWN_EXAMPLES = 3;
 
-/** The steps, then the ranked few, then with `all` every dependency. */
+/** What a row stands for, the steps, then the ranked few, then with `all` every dependency. */
 export function* profileLines(entry: ReportedProfile, all: boolean, isFirst: boolean): Iterable<string> {
   const { profile } = entry;
   if (!isFirst) yield '';
@@ -29,6 +30,7 @@ export function* profileLines(entry: ReportedProfile, all: boolean, isFirst: boo
   for (const caveat of caveats(profile)) yield* paragraph('  ', caveat, 'yellow');
   if (profile.status === 'skipped') return;
 
+  for (const sentence of wholeJoinSentences(profile)) yield* paragraph('  ', sentence);
   yield* stepLines(profile);
   if (profile.highlights.length > 0) yield '';
   for (const highlight of profile.highlights) {
@@ -47,7 +49,7 @@ export function* profileLines(entry: ReportedProfile, all: boolean, isFirst: boo
 function heading({ kind, title, file, line, profile }: ReportedProfile): string {
   const name = styled('bold', printable(title));
   if (kind !== 'table') return `${printable(`${file}:${line}`)}  ${name}`;
-  if (profile.rows === undefined) return name;
+  if (profile.rows === undefined || profile.schemaOnly) return name;
   return `${name}  ${count(profile.rows, 'row')} · ${count(profile.columns.length, 'column')}`;
 }
 
@@ -66,12 +68,13 @@ function stepLines(profile: Profile): string[] {
   const rows = steps.flatMap((step) => {
     const [first, ...more] = matchingParts(profile, step);
     const name = listedStepTitle(profile, step);
+    const figures = profile.schemaOnly ? ['', ''] : [count(step.rows), step.coverage.toFixed(2)];
     return [
-      [name, step.cardinality, count(step.rows), step.coverage.toFixed(2), first],
-      ...more.map((sentence) => ['', '', '', '', sentence]),
+      [name, step.cardinality, ...figures, first],
+      ...more.concat(guaranteeSentence(profile, step) ?? []).map((sentence) => ['', '', '', '', sentence]),
     ];
   });
-  return table('  ', columns, rows);
+  return ['', ...table('  ', columns, rows)];
 }
 
 function* approximateLines(profile: Profile, all: boolean): Iterable<string> {

@@ -37,6 +37,8 @@ export interface StepSide {
   unmatched: number;
   /** The most rows of the other side that one row of this side matches. */
   mostMatches: number;
+  /** A foreign key that is never NULL promises each of its rows a match. */
+  alwaysMatched?: boolean;
 }
 
 /** "N:1" when several left rows share a right row, and no left row has several right rows. */

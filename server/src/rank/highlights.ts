@@ -71,14 +71,18 @@ export function keyLine(key: number[], table: string, joined: boolean, name: Nam
   };
 }
 
-export function constantLine(constants: number[], rows: number, name: Naming): Highlight {
+export function constantLine(constants: number[], origin: Origin, rows: number, name: Naming): Highlight {
   const amount = constants.length > NAMES_IN_A_LINE ? `${count(constants.length, 'column')}, ` : '';
   return {
     kind: 'constant',
     lhs: [],
     rhs: constants,
+    origin,
     basis: 'observed',
-    statement: ['Constant: ', { code: abridged(constants.map(name)) }],
+    statement: [
+      origin === 'upstaged' ? 'Constant only in this join: ' : 'Constant: ',
+      { code: abridged(constants.map(name)) },
+    ],
     evidence: `${amount}the same in all ${count(rows, 'row')}`,
   };
 }

@@ -27,9 +27,15 @@ function entryJson({ kind, title, file, line, profile, findings }: ReportedProfi
     completeUpTo: profile.completeUpTo,
     verified: profile.verified,
     strategy: profile.strategy,
-    rows: profile.rows,
+    schemaOnly: profile.schemaOnly,
+    rows: profile.schemaOnly ? undefined : profile.rows,
+    filteredRows: profile.filteredRows,
+    grain: profile.grain?.map((source) => profile.sources[source].alias),
+    assumed: profile.assumed,
     columns,
-    sources: profile.sources.map(({ alias, table, rows, rowsKept }) => ({ alias, table, rows, rowsKept })),
+    sources: profile.sources.map(({ alias, table, rows, rowsKept, mostRepeats }) =>
+      profile.schemaOnly ? { alias, table } : { alias, table, rows, rowsKept, mostRepeats },
+    ),
     steps: profile.steps.map((step) => stepJson(profile, step)),
     fdCount: profile.dependencyCount,
     fdCountByOrigin: profile.countByOrigin,
@@ -61,13 +67,23 @@ function rankedDependencies(profile: Profile): Dependency[] {
   );
 }
 
-function stepJson(profile: Profile, { kind, cardinality, rows, coverage, left, right }: StepProfile): object {
+function stepJson(profile: Profile, step: StepProfile): object {
+  const { kind, cardinality, declaredCardinality, missingKeys, rows, coverage, left, right } = step;
   const sideJson = (side: StepSide): object => ({
-    ...side,
+    ...(profile.schemaOnly ? { alwaysMatched: side.alwaysMatched } : side),
     sources: side.sources.map((source) => profile.sources[source].alias),
     columns: named(profile.columns, side.columns),
   });
-  return { kind, cardinality, rows, coverage, left: sideJson(left), right: sideJson(right) };
+  const measured = profile.schemaOnly ? {} : { rows, coverage };
+  return {
+    kind,
+    cardinality,
+    declaredCardinality,
+    missingKeys,
+    ...measured,
+    left: sideJson(left),
+    right: sideJson(right),
+  };
 }
 
 export function highlightJson(columns: string[], { statement, lhs, rhs, ...rest }: Highlight): object {
@@ -75,8 +91,21 @@ export function highlightJson(columns: string[], { statement, lhs, rhs, ...rest 
 }
 
 export function findingJson(finding: Finding): object {
-  const { code, severity, message, subject, lhs, rhs, copies, evidenceSql } = finding;
-  return { code, severity, message, subject, lhs, rhs, copies, evidenceSql };
+  const { code, severity, certainty, message, subject, lhs, rhs, copies, evidenceSql } = finding;
+  const { exceptions, redundantCells } = finding;
+  return {
+    code,
+    severity,
+    certainty,
+    message,
+    subject,
+    lhs,
+    rhs,
+    copies,
+    exceptions,
+    redundantCells,
+    evidenceSql,
+  };
 }
 
 function named(columns: string[], positions: number[]): string[] {

@@ -18,7 +18,7 @@ export function findingBlocks(findings: Finding[], report: Report): Blocks {
   return findings.flatMap((finding) => {
     const rows = evidenceFor(report, { kind: 'finding', finding: all.indexOf(finding) });
     return [
-      `**${finding.code}** (${finding.severity}): ${escapeMarkdown(finding.message)}`,
+      `**${finding.code}** (${[finding.severity, ...(finding.certainty ? [finding.certainty] : [])].join(', ')}): ${escapeMarkdown(finding.message)}`,
       ...(rows ? rowsBlocks(rows) : []),
     ];
   });

@@ -11,6 +11,7 @@ import {
   table,
   type Blocks,
 } from './markdown-blocks';
+import { guaranteeSentence, wholeJoinSentences } from './meaning-wording';
 import type { Report, ReportedProfile } from './model';
 import { reviewBlocks } from './review-markdown';
 import * as words from './wording';
@@ -39,7 +40,13 @@ function profileBlocks(
   if (profile.status === 'skipped') return [...opening, ...found];
   return [
     ...opening,
-    list(profile.steps.map((step) => markdownOf(words.stepHeadline(profile, step)))),
+    ...wholeJoinSentences(profile).map(escapeMarkdown),
+    list(
+      profile.steps.map((step) => {
+        const guarantee = guaranteeSentence(profile, step);
+        return markdownOf([...words.stepHeadline(profile, step), guarantee ? `. ${guarantee}` : '']);
+      }),
+    ),
     diagramBlock(profileDiagram(profile)),
     ...section('Findings', found),
     '### Dependencies that matter',

@@ -45,6 +45,8 @@ export type PageMessage =
   | { type: 'reveal'; profile: number }
   /** `table` is a position in `review.tables`. */
   | { type: 'openMigration'; table: number }
+  /** `task` is a position in `review.tasks`. */
+  | { type: 'openTaskMigration'; task: number }
   | { type: 'export' };
 
 /** The host's reply to a `rows` message, with that message's id. */

@@ -27,7 +27,7 @@ export const JOIN_SYMBOLS: Record<StepKind, string> = {
   anti: '▷',
 };
 
-const CARDINALITY_WORDS: Record<StepProfile['cardinality'], string> = {
+export const CARDINALITY_WORDS: Record<StepProfile['cardinality'], string> = {
   '1:1': 'one-to-one',
   '1:N': 'one-to-many',
   'N:1': 'many-to-one',
@@ -52,6 +52,8 @@ export const STAGE_WORDS: Record<Stage, string> = {
 
 export const UNVERIFIED =
   'Unverified: these dependencies come from a sample, and some may not hold on all rows.';
+
+const SCHEMA_ONLY = 'Only the schema is known, so no rows were measured.';
 
 /** "Invoice ⋈ Customer", for the whole profile. */
 export function profileTitle(profile: Profile): string {
@@ -96,7 +98,7 @@ function fullTitle(profile: Profile, step: StepProfile): string {
 }
 
 /** The table's name, with the alias where that name alone would be ambiguous. */
-function sourceName(profile: Profile, position: number): string {
+export function sourceName(profile: Profile, position: number): string {
   const { table, alias } = profile.sources[position];
   if (table === undefined) return alias || 'subquery';
   const shared = profile.sources.some((other, index) => index !== position && other.table === table);
@@ -110,6 +112,7 @@ export function stepHeadline(profile: Profile, step: StepProfile): Prose {
 
 /** The headline without its title, for formats that set the title in bold. */
 export function stepFacts(profile: Profile, step: StepProfile): Prose {
+  if (profile.schemaOnly) return [isFilter(step) ? 'repeats no row' : CARDINALITY_WORDS[step.cardinality]];
   if (isFilter(step)) {
     const kept = `keeps ${count(step.rows)} of ${count(step.left.rows, 'row')}`;
     return [`${kept}, those ${step.kind === 'semi' ? 'with' : 'without'} a match`];
@@ -137,6 +140,7 @@ export function matching(profile: Profile, step: StepProfile): string {
 /** "every row on both sides matches", or each side's unmatched rows and what the join does with them. */
 export function matchingParts(profile: Profile, step: StepProfile): string[] {
   if (isFilter(step)) return [plainText(stepFacts(profile, step))];
+  if (profile.schemaOnly) return ['not measured'];
   const empty = [step.left, step.right].find((side) => side.rows === 0);
   if (empty) return [`${sideName(profile, empty)} has no rows`];
   if (step.left.unmatched === step.left.rows) return ['no row matches'];
@@ -169,10 +173,16 @@ export function statusSentence(profile: Profile): string | undefined {
   }
 }
 
-/** All that a reader must be told beside the results: the status, the unverified mark and the notes. */
+/** All that a reader must be told beside the results: the status, what was not verified or was assumed, and the notes. */
 export function caveats(profile: Profile): string[] {
   const status = statusSentence(profile);
-  return [...(status ? [status] : []), ...(profile.verified ? [] : [UNVERIFIED]), ...profile.notes];
+  return [
+    ...(status ? [status] : []),
+    ...(profile.verified ? [] : [UNVERIFIED]),
+    ...(profile.schemaOnly ? [SCHEMA_ONLY] : []),
+    ...(profile.assumed ?? []),
+    ...profile.notes,
+  ];
 }
 
 /** "a.x, a.y → b.z". A constant column has "∅" on the left. */
@@ -184,23 +194,25 @@ export function dependencyText(
   return `${names(dependency.lhs) || '∅'} → ${names([dependency.rhs].flat())}`;
 }
 
-/** The statement, its evidence, and whether it is declared or observed. */
+/** The statement, its evidence, and whether it is proved or observed. */
 export function highlightLine(highlight: Highlight): Prose {
   return [...highlight.statement, SEPARATOR + highlightSupport(highlight)];
 }
 
 /** "59 repeated groups · observed" */
 export function highlightSupport({ evidence, basis }: Highlight): string {
-  return evidence ? evidence + SEPARATOR + basis : basis;
+  const certainty = basis === 'declared' ? 'proved' : basis;
+  return evidence ? evidence + SEPARATOR + certainty : certainty;
 }
 
 /** The line under the ranked few. */
 export function shownSentence(profile: Profile): string {
+  if (profile.schemaOnly) return 'Dependencies beyond the keys need a database with rows';
   const found = profile.dependencyCount;
   const total = count(found, 'dependency', 'dependencies') + (profile.status === 'complete' ? '' : ' so far');
   if (found === 0) return profile.status === 'complete' ? 'No dependencies' : 'No dependencies so far';
-  if (profile.highlights.length === 0) return `${total}; none stands out from keys and chance`;
-  return `Chosen from ${total}; the rest follow from keys or have too little evidence`;
+  if (profile.highlights.length === 0) return `${total}; none stands out here from keys and chance`;
+  return `Chosen from ${total}; the rest follow from keys, have too little evidence or do not bear on this`;
 }
 
 /** "9 preserved · 3 inferred" */

@@ -1,15 +1,15 @@
-import { blankProfile } from '../core/profile';
 import type { Statement } from '../core/statement';
+import { describeColumn } from '../describe/column';
+import { describeTable } from '../describe/table';
 import { dependencyRows, selectRows } from '../profile/evidence-rows';
-import { profileJoin } from '../profile/profile-join';
 import type { DataStore } from '../profile/store';
 import { lintStatement } from '../lint/lint';
-import { rankJoin } from '../rank/rank-join';
 import { reviewSchema } from '../design/review-schema';
 import { newMigrator } from '../migrate/migration';
 import { resolveStatement, schemasNamedIn } from '../sql/resolve';
+import { profileTarget } from './profile-target';
 import type { Method, ProfileTarget, RequestOptions, Requests } from './requests';
-import { locate, UnplannedJoin } from './targets';
+import { locate } from './targets';
 
 type Handlers = {
   [M in Method]: (
@@ -24,31 +24,26 @@ export const HANDLERS: Handlers = {
 
   version: (store) => store.database.version(),
 
-  async profile(store, { target, all }, { settings, onProgress }) {
-    try {
-      const profile = await profileJoin(store, {
-        locate: (catalog) => locate(target, catalog, settings.limits),
-        schemas: await schemasOfTarget(store, target),
-        settings,
-        rank: rankJoin,
-        onProgress,
-      });
-      return all ? profile : { ...profile, dependencies: [] };
-    } catch (error) {
-      if (error instanceof UnplannedJoin) return blankProfile('skipped', error.message);
-      throw error;
-    }
+  async profile(store, { target, all }, options) {
+    const profile = await profileTarget(store, target, await schemasOfTarget(store, target), options);
+    return all ? profile : { ...profile, dependencies: [] };
   },
 
-  lint: async (store, { statement }, { settings }) =>
+  lint: async (store, { statement }, { settings, onProgress }) =>
     store.use(settings, await schemasOf(store, statement), (data) =>
-      lintStatement(resolveStatement(statement, data.catalog, settings.limits), data),
+      lintStatement(resolveStatement(statement, data.catalog, settings.limits), data, onProgress),
     ),
 
   review: (store, { tables }, { settings, onProgress }) =>
     store.use(settings, [], (data) =>
       reviewSchema(data, tables, newMigrator(), (progress) => onProgress?.(progress)),
     ),
+
+  describeColumn: (store, wanted, { settings }) =>
+    store.use(settings, [wanted.schema], (data) => describeColumn(wanted, data)),
+
+  describeTable: (store, wanted, { settings }) =>
+    store.use(settings, [wanted.schema], (data) => describeTable(wanted, data)),
 
   rows: (store, { sql, maxRows }, { settings }) =>
     store.use(settings, [], (data) => selectRows(sql, maxRows, data)),
@@ -65,6 +60,5 @@ async function schemasOfTarget(store: DataStore, target: ProfileTarget): Promise
 }
 
 async function schemasOf({ database }: DataStore, statement: Statement): Promise<string[]> {
-  if (database.dialect === 'sqlite') return [];
   return schemasNamedIn(statement, (await database.catalog()).syntax);
 }

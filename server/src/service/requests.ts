@@ -1,5 +1,6 @@
 // The one API behind the editor and the command line. Requests and answers are plain data.
 import type { Catalog } from '../core/catalog';
+import type { ColumnDescription, TableDescription } from '../core/description';
 import type { LintResult } from '../core/findings';
 import type { SchemaReview } from '../core/review';
 import type { Profile, Rows } from '../core/profile';
@@ -29,8 +30,8 @@ export interface Requests {
    */
   profile: { params: { target: ProfileTarget; all: boolean }; result: Profile; progress: Profile };
 
-  /** Severities, directives and dismissals are already applied. */
-  lint: { params: { statement: Statement }; result: LintResult; progress: never };
+  /** Severities, directives and dismissals are already applied. Progress reports hold what is found so far. */
+  lint: { params: { statement: Statement }; result: LintResult; progress: LintResult };
 
   /** The whole default schema, or only some tables and their references to others. */
   review: {
@@ -38,6 +39,14 @@ export interface Requests {
     result: SchemaReview;
     progress: { table: string; done: number; total: number };
   };
+
+  describeColumn: {
+    params: { schema: string; table: string; column: string };
+    result: ColumnDescription;
+    progress: never;
+  };
+
+  describeTable: { params: { schema: string; table: string }; result: TableDescription; progress: never };
 
   /** Runs a finding's `evidenceSql`. */
   rows: { params: { sql: string; maxRows: number }; result: Rows; progress: never };

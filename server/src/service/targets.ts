@@ -1,8 +1,8 @@
 import type { Catalog } from '../core/catalog';
 import { Refusal, UnknownTable } from '../core/errors';
 import type { Limits } from '../core/settings';
+import type { JoinInQuery } from '../describe/join';
 import { checkCondition, planJoin, planOf } from '../profile/plan';
-import type { Subject } from '../profile/profile-draft';
 import { planOfTable } from '../profile/snapshot';
 import { findTable } from '../sql/names';
 import { resolveStatement } from '../sql/resolve';
@@ -12,7 +12,7 @@ import type { JoinTarget, ProfileTarget } from './requests';
 export class UnplannedJoin extends Refusal {}
 
 /** Finds what a request asks to have profiled. */
-export function locate(target: ProfileTarget, catalog: Catalog, limits: Limits): Subject {
+export function locate(target: ProfileTarget, catalog: Catalog, limits: Limits): JoinInQuery {
   if ('statement' in target) return planned(() => locateJoin(target, catalog, limits));
   const [schema, ...name] = target.table.split('.');
   const table = findTable(catalog, target.table) ?? findTable(catalog, name.join('.'), schema);
@@ -20,7 +20,7 @@ export function locate(target: ProfileTarget, catalog: Catalog, limits: Limits):
   return planned(() => ({ plan: planOfTable(table, catalog) }));
 }
 
-function locateJoin(target: JoinTarget, catalog: Catalog, limits: Limits): Subject {
+function locateJoin(target: JoinTarget, catalog: Catalog, limits: Limits): JoinInQuery {
   const { blocks, problem } = resolveStatement(target.statement, catalog, limits);
   const block = blocks.at(target.block);
   const gone = problem ?? 'the statement has no such join';
@@ -31,15 +31,15 @@ function locateJoin(target: JoinTarget, catalog: Catalog, limits: Limits): Subje
     const semiJoin = block.semiJoins.at(target.semiJoin);
     if (!semiJoin) throw new Refusal(gone);
     checkCondition(semiJoin.condition, plan.sources, block.sources);
-    return { plan: { ...plan, filters: [semiJoin.condition] }, semiJoin };
+    return { plan: { ...plan, filters: [semiJoin.condition] }, semiJoin, block };
   }
-  if (target.step === undefined) return { plan };
+  if (target.step === undefined) return { plan, block };
   const step = plan.steps.find(({ join }) => join.keyword.start === target.step);
   if (!step) throw new Refusal(gone);
-  return { plan: planOf(step) };
+  return { plan: planOf(step), block };
 }
 
-function planned(plan: () => Subject): Subject {
+function planned(plan: () => JoinInQuery): JoinInQuery {
   try {
     return plan();
   } catch (error) {

@@ -12,7 +12,13 @@ export function findingItems(findings: Finding[], context: Context): HTMLElement
   return findings.map((finding) =>
     itemWithRows(
       [
-        element('p', 'labels', element('b', {}, finding.code), badge(finding.severity, finding.severity)),
+        element(
+          'p',
+          'labels',
+          element('b', {}, finding.code),
+          badge(finding.severity, finding.severity),
+          finding.certainty && element('span', 'muted', finding.certainty),
+        ),
         element('p', {}, finding.message),
       ],
       finding.evidenceSql ? { kind: 'finding', finding: all.indexOf(finding) } : undefined,

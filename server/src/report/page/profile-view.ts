@@ -1,6 +1,7 @@
 import type { ApproximateDependency, Profile } from '../../core/profile';
 import { count } from '../../core/words';
 import { profileDiagram } from '../diagram';
+import { guaranteeSentence, wholeJoinSentences } from '../meaning-wording';
 import * as words from '../wording';
 import type { Context } from './context';
 import { costView } from './cost-view';
@@ -23,6 +24,7 @@ export function profileView(position: number, context: Context): HTMLElement {
     {},
     heading(position, context),
     notices,
+    wholeJoinSentences(profile).map((sentence) => element('p', {}, sentence)),
     summary(profile),
     diagramView(profileDiagram(profile)),
     section(
@@ -50,7 +52,8 @@ function heading(position: number, { report, host }: Context): Child {
   ];
 }
 
-function summary({ rows, steps, columns, dependencyCount }: Profile): HTMLElement {
+function summary({ rows, steps, columns, dependencyCount, schemaOnly }: Profile): Child {
+  if (schemaOnly) return undefined;
   const entries: [string, string][] = [[rows === undefined ? '…' : count(rows), 'Rows']];
   if (steps.length > 1) entries.push([count(steps.length), 'Steps']);
   else if (steps.length === 1 && words.hasCardinality(steps[0]))
@@ -68,8 +71,10 @@ function stepList(profile: Profile): HTMLElement {
         {},
         element('p', {}, element('b', {}, words.stepTitle(profile, step))),
         element('p', {}, prose(words.stepFacts(profile, step))),
+        element('p', 'muted', guaranteeSentence(profile, step)),
       ),
       !words.isFilter(step) &&
+        !profile.schemaOnly &&
         element('abbr', { class: 'muted number', title: COVERAGE }, `coverage ${step.coverage.toFixed(2)}`),
     ),
   );
