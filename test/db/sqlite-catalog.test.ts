@@ -132,6 +132,14 @@ test("describes a search index, and keeps SQLite's own tables apart", async () =
   expect(cellsOf(await read(database, master))).toContain('a using b');
 });
 
+test('reads a view with a string in double quotes, and the views on it', async () => {
+  const database = await open(
+    makeSqlite(`CREATE TABLE t (a, b); INSERT INTO t VALUES ('x', 1), ('y', 2);
+      CREATE VIEW v AS SELECT "b" FROM t WHERE "a" = "y"; CREATE VIEW w AS SELECT * FROM v`),
+  );
+  expect(cellsOf(await read(database, 'w'))).toEqual(['2']);
+});
+
 test('tells apart parents whose names differ in the case of an accent', async () => {
   const database = await open(
     makeSqlite(

@@ -2,7 +2,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { DatabaseUnavailable } from '../../server/src/core/errors';
+import { DatabaseUnavailable, isLocalRefusal } from '../../server/src/core/errors';
 import { loadBuiltIn, loadDriver } from '../../server/src/db/sqlite/driver';
 import { openSqlite } from '../../server/src/db/sqlite/sqlite-database';
 import { makeSqlite, scratchFolder, series } from '../support/sqlite';
@@ -151,15 +151,93 @@ describe('a write during a snapshot', () => {
     return { attempts, values: [...new Set(tables.flatMap((table) => cellsOf(table)))] };
   }
 
-  test('succeeds with a rollback journal, and the work starts again', async () => {
-    expect(await readWhileWriting('DELETE', 2)).toEqual({ attempts: 3, values: ['3'] });
+  test('succeeds with a rollback journal, and the work starts again on a copy', async () => {
+    expect(await readWhileWriting('DELETE', Infinity)).toEqual({ attempts: 2, values: ['2'] });
   });
 
   test('succeeds in WAL mode, and is not seen', async () => {
     expect(await readWhileWriting('WAL', 1)).toEqual({ attempts: 1, values: ['1'] });
   });
+});
 
-  test('ends in a clear error if it never stops', async () => {
-    await expect(readWhileWriting('DELETE', Infinity)).rejects.toThrow(/keeps changing/);
+describe.each(['DELETE', 'WAL'])('a file in %s mode that is overwritten', (mode) => {
+  const makeFile = (script) => makeSqlite(`PRAGMA journal_mode = ${mode}; ${script}`);
+
+  test('in mid-read gives a fresh start, even with its size and time kept', async () => {
+    const [file, other] = [
+      makeFile(MANY_ROWS),
+      makeFile(MANY_ROWS.replace('SELECT 1 FROM n', 'SELECT 0 FROM n')),
+    ];
+    fs.utimesSync(file, 1, 1);
+    const database = await open(file);
+    const [relation, budget] = [await relationOf(database, 't'), budgetOf()];
+    vi.spyOn(budget, 'checkTime').mockImplementationOnce(() => {
+      fs.copyFileSync(other, file);
+      fs.utimesSync(file, 1, 1);
+    });
+    const table = await database.snapshot(budget, () => database.read(relation, budget));
+    expect(new Set(cellsOf(table))).toEqual(new Set(['0']));
+  });
+
+  test.each([0, 8192])('is waited for when %i bytes are there so far', async (length) => {
+    const file = makeFile(ONE_ROW);
+    const database = await open(file);
+    const bytes = fs.readFileSync(makeFile(MANY_ROWS));
+    fs.writeFileSync(file, bytes.subarray(0, length));
+    const catalog = database.catalog();
+    setImmediate(() => fs.writeFileSync(file, bytes));
+    expect((await catalog).tables).toHaveLength(1);
+    expect((await read(database, 't')).rows).toBe(50_000);
+  });
+});
+
+test('a damaged table is refused, and the others are read', async () => {
+  const file = makeSqlite(
+    `PRAGMA page_size = 4096; CREATE TABLE broken (a); INSERT INTO broken VALUES (1); ${ONE_ROW}`,
+  );
+  fs.writeFileSync(file, fs.readFileSync(file).fill(0xff, 4096, 4160));
+  const database = await open(file);
+  const error = await read(database, 'broken').catch((error) => error);
+  expect([isLocalRefusal(error), error.message]).toEqual([true, expect.stringMatching(/^broken is damaged/)]);
+  expect(cellsOf(await read(database, 't'))).toEqual(['1']);
+});
+
+describe('an attached file', () => {
+  const namesIn = ({ tables }) => tables.map(({ schema, name }) => `${schema}.${name}`);
+
+  test('is found beside the database, read, watched and left alone', async () => {
+    const file = makeSqlite(ONE_ROW);
+    const other = path.join(path.dirname(file), "it's #1?.db");
+    makeSqlite('PRAGMA journal_mode = WAL; CREATE TABLE u (b); INSERT INTO u VALUES (2)', other);
+    const database = await open(file);
+    expect(namesIn(await database.catalog(["old=it's #1?.db"]))).toEqual(['main.t', 'old.u']);
+    expect(await select(database, 'SELECT a, b FROM t, old.u')).toEqual([['1', '2']]);
+    expect(namesIn(await database.catalog())).toEqual(['main.t']);
+    expect(fs.readdirSync(path.dirname(file))).toHaveLength(2);
+    const version = await database.version();
+    application(other).exec('UPDATE u SET b = 3');
+    expect(await database.version()).not.toBe(version);
+    expect(await select(database, 'SELECT b FROM old.u')).toEqual([['3']]);
+  });
+
+  test('can give its name to another', async () => {
+    const database = await open(makeSqlite(ONE_ROW));
+    const versions = new Set();
+    for (const name of ['u', 'v']) {
+      const schemas = [`other=${makeSqlite(`CREATE TABLE ${name} (a)`)}`];
+      versions.add(await database.snapshot(budgetOf(), async (version) => version, schemas));
+      expect(namesIn(await database.catalog(schemas))).toEqual(['main.t', `other.${name}`]);
+    }
+    expect(versions.size).toBe(2);
+  });
+
+  test('is never created, and costs only itself when it is missing', async () => {
+    const file = makeSqlite(ONE_ROW);
+    const catalog = await (await open(file)).catalog(['gone=none.db']);
+    expect(namesIn(catalog)).toEqual(['main.t']);
+    expect(catalog.unreadableSchemas).toEqual([
+      { name: 'gone', problem: expect.stringMatching(/none\.db does not exist/) },
+    ]);
+    expect(fs.readdirSync(path.dirname(file))).toHaveLength(1);
   });
 });

@@ -3,6 +3,8 @@ import os from 'node:os';
 import path from 'node:path';
 import Sqlite from 'better-sqlite3';
 import { afterAll } from 'vitest';
+// It sets the addon up, which it can only do before the first database is opened.
+import '../../server/src/db/sqlite/driver';
 
 const folders = [];
 afterAll(() => {

@@ -54,7 +54,7 @@ export interface Lookup {
 export interface Database {
   readonly dialect: Dialect;
 
-  /** The default schema and those named. Cached until the schema changes. */
+  /** The default schema and those named; for SQLite, as `schema=file`. Cached until the schema changes. */
   catalog(schemas?: readonly string[]): Promise<Catalog>;
 
   /** Cheap. Differs from its last answer whenever data or schema may have changed since. */
@@ -63,8 +63,9 @@ export interface Database {
   /**
    * Runs `work` so that all its reads see one state of the data, which `version` names. It may run
    * `work` again after a concurrent write or a lost connection. Every read happens inside one.
+   * `schemas` are those that it will ask the catalog for.
    */
-  snapshot<T>(budget: Budget, work: (version: string) => Promise<T>): Promise<T>;
+  snapshot<T>(budget: Budget, work: (version: string) => Promise<T>, schemas?: readonly string[]): Promise<T>;
 
   read(relation: Relation, budget: Budget): Promise<EncodedTable>;
 

@@ -32,7 +32,8 @@ export class WorkerProcess {
       execPath: runtimeFor(workerPath, dialect),
       execArgv: V8_FLAGS,
       // The password travels in a message, where no process listing shows it.
-      env: { ...process.env, MYSQL_PWD: undefined, ELECTRON_RUN_AS_NODE: '1' },
+      // On Windows, the SQLite addon sees only the variables that its process started with.
+      env: { ...process.env, MYSQL_PWD: undefined, ELECTRON_RUN_AS_NODE: '1', SQLITE_USE_URI: '1' },
       stdio: ['ignore', 'ignore', 'pipe', 'ipc', 'pipe'],
     }));
     let output = '';

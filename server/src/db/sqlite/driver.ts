@@ -1,6 +1,10 @@
 // better-sqlite3 where it loads, and otherwise Node's own SQLite, behind one small interface.
+import { pathToFileURL } from 'node:url';
 import { DatabaseUnavailable, messageOf } from '../../core/errors';
 import { HOST_READS_SQLITE } from '../../core/host';
+
+// better-sqlite3 reads this once, when its binary is loaded.
+process.env.SQLITE_USE_URI = '1';
 
 /** Integers always come as bigint, so that they are exact and differ from reals. */
 export type Value = null | bigint | number | string | Uint8Array;
@@ -17,8 +21,14 @@ export interface Connection {
   close(): void;
 }
 
-/** Opens an existing file read-only, or `:memory:` for writing. */
+/** Opens an existing file read-only, by its path or its URI; or `:memory:` for writing. */
 export type Driver = (path: string) => Connection;
+
+export function uriOf(file: string, parameter?: string): string {
+  // SQLite takes no host, so a Windows share is spelt with four slashes.
+  const { host, pathname } = pathToFileURL(file);
+  return `file://${host && `//${host}`}${pathname}?mode=ro${parameter ? `&${parameter}` : ''}`;
+}
 
 export async function loadDriver(): Promise<Driver> {
   try {
@@ -36,8 +46,8 @@ export async function loadDriver(): Promise<Driver> {
 async function loadAddon(): Promise<Driver> {
   if (!HOST_READS_SQLITE) throw new Error(`Node ${process.versions.node} is too old`);
   const { default: Sqlite } = await import('better-sqlite3');
-  // The binary is loaded on first use.
-  new Sqlite(':memory:').close();
+  // The binary is loaded on first use. This fails too if it was loaded earlier, without URIs.
+  new Sqlite('file::memory:', { readonly: true }).close();
   return (path) => {
     const readonly = path !== ':memory:';
     const database = new Sqlite(path, { readonly, fileMustExist: readonly }).defaultSafeIntegers();
@@ -49,11 +59,14 @@ async function loadAddon(): Promise<Driver> {
   };
 }
 
-export async function loadBuiltIn(): Promise<Driver> {
+export async function loadBuiltIn({ doubleQuotedStrings = false } = {}): Promise<Driver> {
   const { DatabaseSync, StatementSync } = await import('node:sqlite');
   if (!('setReturnArrays' in StatementSync.prototype)) throw new Error('node:sqlite is too old');
   return (path) => {
-    const database = new DatabaseSync(path, { readOnly: path !== ':memory:' });
+    const database = new DatabaseSync(path, {
+      readOnly: path !== ':memory:',
+      enableDoubleQuotedStringLiterals: doubleQuotedStrings,
+    });
     return {
       prepare(sql) {
         const statement = database.prepare(sql);

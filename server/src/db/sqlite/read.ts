@@ -15,7 +15,7 @@ const CELLS_WORTH_A_THREAD = 2 ** 20;
 export interface ReadOptions {
   rowid?: string;
   unpacker?: UnpackingThread;
-  /** It is called between chunks, when no lock is held. */
+  /** It is called between chunks, so that a read that a write has spoilt ends soon. */
   checkUnchanged(): void;
 }
 
@@ -35,7 +35,7 @@ export async function readSqlite(
   const span = rowid ? rowidSpan(connection, relation.sql, rowid) : 0;
   // Room is made for the whole span, unless gaps in it could waste much or pass a limit.
   const mustCount = span > Math.min(budget.limits.rows, budget.memoryBytes / 64 / relation.columns.length);
-  const rows = mustCount ? countRows(connection, relation.sql, rowid, budget.limits.rows + 1) : span;
+  const rows = mustCount ? countRows(connection, relation.sql, budget.limits.rows + 1) : span;
   const builder = new TableBuilder(relation, budget, rows);
   const reader = new Reader(connection, relation, builder, options);
   if (rowid) {
@@ -47,8 +47,7 @@ export async function readSqlite(
     };
     const rest = await reader.readWithThread(chunks);
     if (rest !== undefined) reader.readChunks(chunks, rest);
-  } else if (relation.table?.kind === 'table') reader.readSlices();
-  else reader.readWhole();
+  } else reader.readWhole();
   builder.checkBudget();
   return builder.finish(
     builder.dictionaries.map((dictionary, position) => {
@@ -79,18 +78,6 @@ class Reader {
     const from = `(SELECT ${this.names.join()} FROM ${this.relation.sql} LIMIT -1 OFFSET 0)`;
     const positions = [...this.names.keys()];
     this.addRows(this.prepareRows(positions, from).iterate(), positions);
-  }
-
-  /** For a table without rowids. Slices grow with their offset, which keeps the cost of skipping linear. */
-  readSlices(): void {
-    const positions = [...this.names.keys()];
-    const slice = this.prepareRows(positions, `${this.relation.sql} LIMIT ? OFFSET ?`);
-    for (let offset = 0; offset === this.builder.rows;) {
-      const rows = Math.ceil(CELLS_IN_A_CHUNK / positions.length + offset / 16);
-      this.addRows(slice.iterate(BigInt(rows), BigInt(offset)), positions);
-      this.options.checkUnchanged();
-      offset += rows;
-    }
   }
 
   /** Columns are read packed until they show a value that cannot be, and from then on row by row. */

@@ -1,4 +1,4 @@
-// Counting a table's rows and dividing them into ranges, in statements that each end soon.
+// Counting a table's rows and dividing them into ranges.
 import type { TableInfo } from '../../core/catalog';
 import { sumOf } from '../../core/collections';
 import { quoteName, quoteTable } from '../../core/quote';
@@ -22,14 +22,10 @@ export function rowidToReadBy(table: TableInfo): string | undefined {
 }
 
 /** A view is not run for this: it counts as empty, and `read` keeps it within the budget. */
-export function estimateSqlite(
-  connection: Connection,
-  table: TableInfo,
-  rowid: string | undefined,
-): { rows: number; bytes: number } {
+export function estimateSqlite(connection: Connection, table: TableInfo): { rows: number; bytes: number } {
   if (table.kind === 'view') return { rows: 0, bytes: 0 };
   const from = quoteTable(table, 'sqlite');
-  const rows = countRows(connection, from, rowid, Infinity);
+  const rows = countRows(connection, from);
   const sizes = table.columns.map(({ name }) => `octet_length(${quoteName(name, 'sqlite')})`);
   const sample = connection.prepare(`SELECT ${sizes.join()} FROM ${from} LIMIT ${SAMPLED_ROWS}`).all();
   const sampleBytes = sumOf(sample.flat(), Number);
@@ -42,24 +38,9 @@ export function rowidSpan(connection: Connection, from: string, rowid: string): 
   return Number(firstValue(connection.prepare(`SELECT ${end('max')} - ${end('min')} + 1`)));
 }
 
-/** Counts up to `most` rows. A large table is counted in steps, so that no lock is held for long. */
-export function countRows(
-  connection: Connection,
-  from: string,
-  rowid: string | undefined,
-  most: number,
-): number {
-  const step = 2 ** 20;
-  if (!rowid || rowidSpan(connection, from, rowid) <= step) {
-    return Number(firstValue(connection.prepare(`SELECT count(*) FROM ${from}`)));
-  }
-  let rows = 0;
-  for (const [first, last] of rowidRanges(connection, from, rowid, { size: step, unit: 'rows' })) {
-    const rest = `SELECT count(*) FROM ${from} WHERE ${rowid} >= ?`;
-    rows += last < LARGEST_ROWID ? step : Number(firstValue(connection.prepare(rest), first));
-    if (rows >= most) break;
-  }
-  return rows;
+export function countRows(connection: Connection, from: string, most = Infinity): number {
+  const rows = most > Number.MAX_SAFE_INTEGER ? from : `(SELECT 1 FROM ${from} LIMIT ${most})`;
+  return Number(firstValue(connection.prepare(`SELECT count(*) FROM ${rows}`)));
 }
 
 /**
@@ -71,7 +52,7 @@ export function* rowidRanges(
   from: string,
   rowid: string,
   step: Step,
-  start = SMALLEST_ROWID,
+  start: bigint,
 ): Generator<[bigint, bigint]> {
   const [gap, skipped] = step.unit === 'rowids' ? [BigInt(step.size), 0] : [0n, step.size];
   const next = connection.prepare(

@@ -3,7 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Budget } from '../../core/budget';
 import type { Catalog, TableInfo } from '../../core/catalog';
 import type { SqliteSpec } from '../../core/connection';
-import { DatabaseUnavailable } from '../../core/errors';
+import { DatabaseUnavailable, Refusal } from '../../core/errors';
 import type { Cell } from '../../core/profile';
 import { Turns } from '../../core/turns';
 import type { Database, EncodedColumn, EncodedTable, KeyCodes, Lookup, Relation } from '../database';
@@ -12,84 +12,103 @@ import { requireSelect } from '../select-only';
 import { readSqliteSchema, schemaText } from './catalog';
 import { type Connection, type Driver, loadDriver } from './driver';
 import { matchSqliteKeys, type SqliteColumn, sqliteIdentityTerms } from './equality';
-import { explainSqliteError } from './errors';
-import { SqliteFile } from './file';
+import { explainSqliteError, isDamage, keepsChanging } from './errors';
+import { FileSet } from './file-set';
+import { readFormat, readState } from './file-state';
+import type { OpenFiles } from './open-files';
 import { readSqlite } from './read';
 import { estimateSqlite, rowidToReadBy } from './rows';
 import { UnpackingThread } from './unpacking-thread';
 import { exactly, idOfValue, showValue, textEncodingOf } from './values';
 
 /** The pauses before a snapshot that a write has spoilt is tried again. */
-const RETRY_MILLISECONDS = [0, 50, 200, 500, 1000];
+const RETRY_MILLISECONDS = [0, 0, 200, 500, 1000];
 
 export async function openSqlite(
   spec: SqliteSpec,
   { driver, unpackerPath }: { driver?: Driver; unpackerPath?: string } = {},
 ): Promise<Database> {
   const unpacker = unpackerPath && availableParallelism() > 1 ? new UnpackingThread(unpackerPath) : undefined;
-  const database = new SqliteDatabase(new SqliteFile(spec.path, driver ?? (await loadDriver())), unpacker);
-  await database.version();
-  return database;
+  const files = new FileSet(spec.path, driver ?? (await loadDriver()));
+  readState(spec.path);
+  readFormat(spec.path);
+  return new SqliteDatabase(files, unpacker);
 }
 
 class SqliteDatabase implements Database {
   readonly dialect = 'sqlite';
   private readonly snapshots = new Turns();
-  private current?: { spoilt: boolean; version: string };
-  private cached?: { catalog: Catalog; text: string; version: string };
+  private current?: { files: OpenFiles; changedFile?: string };
+  /** By the attached schemas that each lists. */
+  private readonly catalogs = new Map<string, { catalog: Catalog; text: string; version: string }>();
 
   constructor(
-    private readonly file: SqliteFile,
+    private readonly files: FileSet,
     private readonly unpacker?: UnpackingThread,
   ) {}
 
-  async catalog(): Promise<Catalog> {
-    return this.schema().catalog;
-  }
-
-  async version(): Promise<string> {
-    return this.explained(() => this.file.version());
-  }
-
-  snapshot<T>(budget: Budget, work: (version: string) => Promise<T>): Promise<T> {
-    return this.snapshots.take(async () => {
-      for (const pause of RETRY_MILLISECONDS) {
-        if (pause > budget.remainingMilliseconds && pause > 0) break;
-        if (pause > 0) await sleep(pause);
-        const attempt = (this.current = { spoilt: false, version: '' });
-        try {
-          attempt.version = this.explained(() => this.file.pin());
-          const result = await work(attempt.version);
-          // The work may have caught the error and carried on.
-          if (!attempt.spoilt) return result;
-        } catch (error) {
-          if (!attempt.spoilt) throw error;
-        } finally {
-          this.current = undefined;
-          this.file.unpin();
-          this.unpacker?.stop();
-        }
-      }
-      throw new DatabaseUnavailable(
-        `${this.file.path} keeps changing while it is read; in WAL mode it can be read during writes`,
-      );
+  async catalog(schemas: readonly string[] = []): Promise<Catalog> {
+    const named = this.files.attach(schemas);
+    const known = this.catalogs.get(named.join());
+    if (known?.version === (this.current?.files.version ?? this.files.versionAsAttached()))
+      return known.catalog;
+    return this.reading(undefined, (connection, { version, unreadable }) => {
+      const unreadableSchemas = unreadable.filter(({ name }) => named.includes(name));
+      const attached = named.filter((schema) => !unreadable.some(({ name }) => name === schema));
+      const texts = ['main', ...attached].map((schema) => schemaText(connection, schema));
+      const text = JSON.stringify([texts, unreadableSchemas]);
+      const catalog =
+        known?.text === text
+          ? known.catalog
+          : { ...readSqliteSchema(connection, attached).catalog, unreadableSchemas };
+      this.checkUnchanged();
+      this.catalogs.set(named.join(), { catalog, text, version });
+      return catalog;
     });
   }
 
-  async read(relation: Relation, budget: Budget): Promise<EncodedTable> {
-    const rowid = relation.table && rowidToReadBy(relation.table);
-    const options = { rowid, unpacker: this.unpacker, checkUnchanged: () => this.checkUnchanged() };
-    const connection = this.explained(() => this.file.connection);
-    const table = await readSqlite(connection, relation, budget, options).catch((error) =>
-      this.failRead(error),
-    );
-    this.checkUnchanged();
-    return table;
+  async version(): Promise<string> {
+    return this.current?.files.version ?? this.files.version();
   }
 
-  async estimate(table: TableInfo): Promise<{ rows: number; bytes: number }> {
-    const rowid = rowidToReadBy(table);
-    return this.reading((connection) => estimateSqlite(connection, table, rowid));
+  snapshot<T>(
+    budget: Budget | undefined,
+    work: (version: string) => Promise<T>,
+    schemas: readonly string[] = [],
+  ): Promise<T> {
+    return this.snapshots.take(async () => {
+      this.files.attach(schemas);
+      let changedFile: string | undefined;
+      for (const pause of RETRY_MILLISECONDS) {
+        if (pause > 0 && pause > (budget?.remainingMilliseconds ?? Infinity)) break;
+        if (pause > 0) await sleep(pause);
+        const files = await this.files.open(changedFile !== undefined);
+        const attempt: typeof this.current = (this.current = { files });
+        try {
+          const result = await work(files.version);
+          // The work may have caught the error and carried on.
+          if (!attempt.changedFile) return result;
+        } catch (error) {
+          if (!attempt.changedFile) throw error;
+        } finally {
+          this.current = undefined;
+          this.files.release();
+          this.unpacker?.stop();
+        }
+        changedFile = attempt.changedFile;
+      }
+      throw keepsChanging(changedFile!);
+    });
+  }
+
+  read(relation: Relation, budget: Budget): Promise<EncodedTable> {
+    const rowid = relation.table && rowidToReadBy(relation.table);
+    const options = { rowid, unpacker: this.unpacker, checkUnchanged: () => this.checkUnchanged() };
+    return this.reading(relation.table, (connection) => readSqlite(connection, relation, budget, options));
+  }
+
+  estimate(table: TableInfo): Promise<{ rows: number; bytes: number }> {
+    return this.reading(table, (connection) => estimateSqlite(connection, table));
   }
 
   matchKeys(left: EncodedColumn, right: EncodedColumn): KeyCodes | undefined {
@@ -97,7 +116,7 @@ class SqliteDatabase implements Database {
   }
 
   async lookUp(items: readonly Lookup[], rest: string, budget: Budget): Promise<Int32Array[]> {
-    return this.reading((connection) => {
+    return this.reading(undefined, (connection) => {
       const encoding = textEncodingOf(connection);
       const columns = items.map(({ column }) => column as SqliteColumn);
       const found = new IdLists(columns, budget);
@@ -116,7 +135,7 @@ class SqliteDatabase implements Database {
   async query(sql: string, maxRows: number, budget: Budget): Promise<{ columns: string[]; rows: Cell[][] }> {
     requireSelect(sql);
     budget.checkTime();
-    return this.reading((connection) => {
+    return this.reading(undefined, (connection) => {
       const statement = connection.prepare(sql);
       const rows: Cell[][] = [];
       for (const row of maxRows > 0 ? statement.iterate() : []) {
@@ -128,49 +147,31 @@ class SqliteDatabase implements Database {
   }
 
   async close(): Promise<void> {
-    this.file.close();
+    this.files.close();
   }
 
-  private schema(): { catalog: Catalog } {
-    const version = this.current?.version ?? this.explained(() => this.file.version());
-    if (this.cached?.version === version) return this.cached;
-    return (this.cached = this.reading((connection) => {
-      const text = schemaText(connection);
-      const known = this.cached?.text === text ? this.cached : readSqliteSchema(connection);
-      return { ...known, text, version };
-    }));
-  }
-
-  /** What was read counts only if the data is still the snapshot's. */
-  private reading<T>(read: (connection: Connection) => T): T {
-    let result: T;
+  /** What was read counts only if the data is still the snapshot's. `table` is blamed for any damage. */
+  private async reading<T>(
+    table: TableInfo | undefined,
+    read: (connection: Connection, files: OpenFiles) => T | Promise<T>,
+  ): Promise<T> {
+    if (!this.current) return this.snapshot(undefined, () => this.reading(table, read));
+    const { files } = this.current;
     try {
-      result = read(this.file.connection);
+      return await read(files.connection, files);
     } catch (error) {
-      this.failRead(error);
+      if (!isDamage(error)) throw explainSqliteError(error, this.files.path);
+      throw new Refusal(`${table?.name ?? 'a table or index that it reads'} is damaged: ${error.message}`);
+    } finally {
+      // An error may come from a write that got in the way, which then counts as the cause.
+      this.checkUnchanged();
     }
-    this.checkUnchanged();
-    return result;
-  }
-
-  /** An error may come from a write that got in the way, which then counts as the cause. */
-  private failRead(error: unknown): never {
-    const explained = explainSqliteError(error, this.file.path);
-    if (!(explained instanceof DatabaseUnavailable)) this.checkUnchanged();
-    throw explained;
   }
 
   private checkUnchanged(): void {
-    if (!this.current || !this.explained(() => this.file.hasChanged())) return;
-    this.current.spoilt = true;
-    throw new DatabaseUnavailable(`${this.file.path} changed while it was read`);
-  }
-
-  private explained<T>(action: () => T): T {
-    try {
-      return action();
-    } catch (error) {
-      throw explainSqliteError(error, this.file.path);
-    }
+    const attempt = this.current!;
+    attempt.changedFile ??= attempt.files.changedFile();
+    if (attempt.changedFile)
+      throw new DatabaseUnavailable(`${attempt.changedFile} changed while it was read`);
   }
 }
