@@ -81,6 +81,12 @@ function databaseCommand(program: Command, name: string, formats: readonly strin
   return program
     .command(name)
     .option('--db <database>', 'a SQLite file, a mysql:// URL or a configured name')
+    .addOption(
+      new Option('--schema <path>', 'a file or folder of DDL or migrations, in place of a database')
+        .argParser<string[]>(collect)
+        .conflicts('db'),
+    )
+    .addOption(new Option('--dialect <name>', 'what the schema is written for').choices(['sqlite', 'mysql']))
     .option('--config <file>', 'the project file, in place of the nearest jedi-sql.json')
     .option('--no-config', 'use no project file')
     .addOption(new Option('--format <format>', 'the form of the output').choices(formats).default('text'))

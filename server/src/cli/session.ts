@@ -4,7 +4,8 @@ import { resolveConnection } from '../config/connections';
 import { isEnvReference } from '../config/environment';
 import { findProjectFile, PROJECT_FILE, type Project } from '../config/project-file';
 import { mergeSettings, type SettingsOverrides } from '../config/settings';
-import { isMysqlUrl } from '../config/url';
+import { isMysqlUrl, sqlitePathOfUrl } from '../config/url';
+import type { Dialect } from '../core/catalog';
 import { obtain } from '../core/collections';
 import { describeConnection, type ConnectionSpec } from '../core/connection';
 import { Refusal } from '../core/errors';
@@ -15,6 +16,8 @@ import { serviceInThisProcess, startWorker } from './services';
 
 export interface SessionFlags {
   db?: string;
+  schema?: string[];
+  dialect?: Dialect;
   /** False for --no-config. */
   config?: string | false;
 }
@@ -50,7 +53,7 @@ export class Session {
 
   /** Whether --db was given, which overrides `connection` directives. */
   get hasFixedDatabase(): boolean {
-    return this.flags.db !== undefined;
+    return this.flags.db !== undefined || this.flags.schema !== undefined;
   }
 
   async scopeOf(sqlFile?: string): Promise<Scope> {
@@ -66,8 +69,12 @@ export class Session {
 
   /** To --db, or else the named connection, or else the default one. */
   connect({ project, settings }: Scope, name?: string): Connection {
-    const { db } = this.flags;
-    const spec = db === undefined ? configuredSpec(project, name) : specOfFlag(db, project);
+    const { db, schema, dialect } = this.flags;
+    const spec = schema
+      ? resolveConnection({ schema, dialect }, { folder: process.cwd() })
+      : db === undefined
+        ? configuredSpec(project, name)
+        : specOfFlag(db, project);
     const service = this.serviceOf(spec, settings);
     return {
       settings,
@@ -106,7 +113,8 @@ function configuredSpec(project: Project | undefined, name = project?.defaultCon
 function specOfFlag(db: string, project: Project | undefined): ConnectionSpec {
   if (project?.connections.has(db)) return configuredSpec(project, db);
   const folder = process.cwd();
-  if (isMysqlUrl(db) || isEnvReference(db)) return resolveConnection({ url: db }, { folder });
+  if (isMysqlUrl(db) || sqlitePathOfUrl(db) || isEnvReference(db))
+    return resolveConnection({ url: db }, { folder });
   if (db === '') throw new Refusal('--db is empty');
   if (!fs.existsSync(db)) {
     // This may be a mistyped URL with a password in it, so it is not repeated.

@@ -19,7 +19,8 @@ export function isCodeMigration(file: string): boolean {
 }
 
 export function codeMigrationsAdvice(place: string, files: readonly string[]): string {
-  const example = TOOLS.find(([ending]) => ending.test(files[0]))?.[1] ?? 'from mysqldump --no-data or sqlite3 .schema';
+  const example =
+    TOOLS.find(([ending]) => ending.test(files[0]))?.[1] ?? 'from mysqldump --no-data or sqlite3 .schema';
   return (
     `the schema in ${place} is code, which jedi-sql does not run; ` +
     `use a database that it has been applied to, or a dump of its schema (${example})`

@@ -2,9 +2,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { withoutUndefined } from '../core/collections';
 import type { ConnectionSpec, MysqlSpec } from '../core/connection';
-import { isSqliteEntry, type ConnectionEntry, type MysqlEntry } from './entries';
+import { isSchemaEntry, isSqliteEntry, type ConnectionEntry } from './entries';
 import { expandEnvironment, isEnvReference, type Environment } from './environment';
-import { parseMysqlUrl, parsePort } from './url';
+import { parseMysqlUrl, parsePort, sqlitePathOfUrl } from './url';
 
 export interface EntryContext {
   /** Where relative paths count from. */
@@ -19,9 +19,18 @@ export function resolveConnection(entry: ConnectionEntry, context: EntryContext)
   const environment = context.environment ?? process.env;
   const expand = (text: string): string => expandEnvironment(text, environment);
   const locate = (file: string): string => resolvePath(expand(file), context.folder);
-  if (isSqliteEntry(entry)) return { dialect: 'sqlite', path: locate(entry.path) };
+  if (isSchemaEntry(entry)) {
+    return { dialect: 'ddl', paths: [entry.schema].flat().map(locate), writtenFor: entry.dialect };
+  }
+  if (isSqliteEntry(entry)) {
+    const file = expand(entry.path);
+    return sqliteSpec(sqlitePathOfUrl(file, context.folder) ?? file, context.folder);
+  }
+  const url = entry.url !== undefined && isEnvReference(entry.url) ? expand(entry.url) : entry.url;
+  const file = url && sqlitePathOfUrl(url, context.folder);
+  if (file) return sqliteSpec(expand(file), context.folder);
 
-  const fields = { ...fieldsOfUrl(entry.url, environment), ...withoutUndefined(entry) };
+  const fields = { ...(url !== undefined && parseMysqlUrl(url)), ...withoutUndefined(entry) };
   const tls: MysqlSpec['tls'] = fields.tls === true ? {} : fields.tls || undefined;
   return withoutUndefined<MysqlSpec>({
     dialect: 'mysql',
@@ -38,13 +47,13 @@ export function resolveConnection(entry: ConnectionEntry, context: EntryContext)
         cert: tls.cert && locate(tls.cert),
         key: tls.key && locate(tls.key),
         verifyIdentity: tls.verifyIdentity ?? true,
+        verifyCertificate: tls.verifyCertificate === false ? false : undefined,
       }),
   });
 }
 
-function fieldsOfUrl(url: string | undefined, environment: Environment): MysqlEntry {
-  if (url === undefined) return {};
-  return parseMysqlUrl(isEnvReference(url) ? expandEnvironment(url, environment) : url);
+function sqliteSpec(file: string, folder: string): ConnectionSpec {
+  return { dialect: 'sqlite', path: resolvePath(file, folder) };
 }
 
 function resolvePath(file: string, folder: string): string {

@@ -68,7 +68,10 @@ const SIGNS: { dialect: WrittenFor; weight: number; signs: RegExp[] }[] = [
   {
     dialect: 'sqlite',
     weight: 1,
-    signs: [/\bTEXT\s+(?:NOT\s+NULL\s+)?(?:PRIMARY\s+KEY|UNIQUE)\b/i, /\bINTEGER\s+(?:NOT\s+NULL\s+)?PRIMARY\s+KEY\b/i],
+    signs: [
+      /\bTEXT\s+(?:NOT\s+NULL\s+)?(?:PRIMARY\s+KEY|UNIQUE)\b/i,
+      /\bINTEGER\s+(?:NOT\s+NULL\s+)?PRIMARY\s+KEY\b/i,
+    ],
   },
   {
     dialect: 'mysql',

@@ -40,7 +40,8 @@ export function listSchemaFiles(paths: readonly string[], dialect?: Dialect): Sc
 
 function listPath(root: string, dialect: Dialect | undefined): SchemaFiles {
   if (!isFolder(root)) {
-    if (/\.(?:rb|py|[cm]?[jt]s|php|prisma)$/i.test(root)) throw new Refusal(codeMigrationsAdvice(root, [root]));
+    if (/\.(?:rb|py|[cm]?[jt]s|php|prisma)$/i.test(root))
+      throw new Refusal(codeMigrationsAdvice(root, [root]));
     return { replayed: [{ file: root, role: 'step' }], all: [root], manifests: [] };
   }
   const found = ownDialectOnly(root, [...walk(root, DEEPEST, (name) => !name.startsWith('.'))], dialect);
@@ -148,10 +149,14 @@ function inVersionOrder(root: string, files: string[]): SchemaFile[] {
 /** The numbers that begin a name, or end it as in patch-12.sql. A date is one number however it is written. */
 export function versionOf(name: string): string[] {
   const joined = name.replace(/^(\d{4})[-_](\d\d)[-_](\d\d)(?:[-_](\d{6}))?(?!\d)/, '$1$2$3$4');
-  const numbers = /^v?\d+(?:[-._]\d+(?![a-z\d]))*|(?<=[-_])v?\d+(?:[-._]\d+)*(?=(?:\.up)?\.[a-z]+$)/i.exec(joined);
+  const numbers = /^v?\d+(?:[-._]\d+(?![a-z\d]))*|(?<=[-_])v?\d+(?:[-._]\d+)*(?=(?:\.up)?\.[a-z]+$)/i.exec(
+    joined,
+  );
   const version = numbers?.[0].match(/\d+/g) ?? [];
   // A day sorts with the timestamps of that day.
-  return version.map((part, index) => (index === 0 && /^20\d{6,11}$/.test(part) ? part.padEnd(14, '0') : part));
+  return version.map((part, index) =>
+    index === 0 && /^20\d{6,11}$/.test(part) ? part.padEnd(14, '0') : part,
+  );
 }
 
 function compareVersions(one: readonly string[], other: readonly string[]): number {

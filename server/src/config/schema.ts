@@ -5,7 +5,7 @@ import { DEFAULT_SEVERITY, RULE_CODES, SEVERITIES } from '../core/rule-codes';
 import { DEFAULT_SETTINGS, STRATEGIES } from '../core/settings';
 import { isEnvReference } from './environment';
 import { PROJECT_VERSION } from './project-file';
-import { parseMysqlUrl } from './url';
+import { parseMysqlUrl, sqlitePathOfUrl } from './url';
 
 const PASSWORD_ADVICE = 'must not hold a password: write ${env:NAME} in its place, or set MYSQL_PWD';
 const { limits, sampling } = DEFAULT_SETTINGS;
@@ -26,6 +26,14 @@ const isStorablePassword = (password?: string): boolean => !password || isEnvRef
 
 const connectionFields = z.strictObject({
   path: option(text, 'A SQLite file. A relative path counts from the folder of this file.'),
+  schema: option(
+    z.union([text, z.array(text).check(z.minLength(1))], { error: 'must be a path, or a list of paths' }),
+    'A file or folder of DDL or migrations, in place of a database; or several, in order.',
+  ),
+  dialect: option(
+    z.enum(['sqlite', 'mysql']),
+    'What the schema is written for. Without it, that is inferred.',
+  ),
   url: option(
     text.check(z.superRefine((url, context) => report(context, problemOfUrl(url)))),
     'A MySQL or MariaDB server, as mysql://USER@HOST:PORT/DATABASE or ${env:NAME}.',
@@ -54,9 +62,10 @@ const connectionFields = z.strictObject({
           cert: option(text, 'A file with the client certificate.'),
           key: option(text, "A file with the client certificate's key."),
           verifyIdentity: option(z.boolean(), 'Whether the certificate must name the host.', true),
+          verifyCertificate: option(z.boolean(), 'False encrypts without checking who the server is.', true),
         }),
       ],
-      { error: 'must be true, false or an object with ca, cert, key or verifyIdentity' },
+      { error: 'must be true, false or an object with ca, cert, key, verifyIdentity or verifyCertificate' },
     ),
     'Requires TLS.',
     false,
@@ -153,6 +162,7 @@ function report(context: z.core.$RefinementCtx, problem: string | undefined): vo
 function problemOfUrl(url: string): string | undefined {
   if (isEnvReference(url)) return undefined;
   try {
+    if (sqlitePathOfUrl(url) !== undefined) return undefined;
     return isStorablePassword(parseMysqlUrl(url).password) ? undefined : PASSWORD_ADVICE;
   } catch (error) {
     return `is not usable: ${messageOf(error)}`;
@@ -160,9 +170,14 @@ function problemOfUrl(url: string): string | undefined {
 }
 
 function problemOfConnection(entry: z.infer<typeof connectionFields>): string | undefined {
+  if (entry.schema !== undefined) {
+    const otherKey = Object.keys(entry).find((key) => !['schema', 'dialect', 'onRequest'].includes(key));
+    return otherKey && `has both "schema", in place of a database, and "${otherKey}", for a database`;
+  }
+  if (entry.dialect !== undefined) return 'has "dialect", which goes only with "schema"';
   if (entry.path === undefined) {
     if (entry.url ?? entry.host ?? entry.socket ?? entry.database) return undefined;
-    return 'needs "path" for a SQLite file, or "url", "host" or "socket" for a server';
+    return 'needs "path" for a SQLite file, or "url", "host" or "socket" for a server, or "schema" for DDL';
   }
   const serverKey = Object.keys(entry).find((key) => key !== 'path' && key !== 'onRequest');
   return serverKey && `has both "path", for a SQLite file, and "${serverKey}", for a server`;

@@ -12,7 +12,7 @@ export function* walk(root: string, depth: number, enters: (name: string) => boo
   const entered = new Set<string>();
   const folders = [{ folder: root, level: 0 }];
   const linked: typeof folders = [];
-  for (let next; (next = folders.shift() ?? linked.shift()); ) {
+  for (let next; (next = folders.shift() ?? linked.shift());) {
     const { folder, level } = next;
     for (const entry of entriesOf(folder, entered)) {
       const file = path.join(folder, entry.name);

@@ -1,4 +1,15 @@
-export type ConnectionSpec = SqliteSpec | MysqlSpec;
+import type { Dialect } from './catalog';
+
+export type ConnectionSpec = SqliteSpec | MysqlSpec | DdlSpec;
+
+/** A schema with no database. Its real dialect is known only once its files are read. */
+export interface DdlSpec {
+  dialect: 'ddl';
+  /** Absolute paths of files or folders, in the order in which they apply. */
+  paths: string[];
+  /** Inferred when absent. */
+  writtenFor?: Dialect;
+}
 
 export interface SqliteSpec {
   dialect: 'sqlite';
@@ -16,12 +27,13 @@ export interface MysqlSpec {
   password?: string;
   database?: string;
   /** Present when TLS is required. `ca`, `cert` and `key` are file paths. */
-  tls?: { ca?: string; cert?: string; key?: string; verifyIdentity?: boolean };
+  tls?: { ca?: string; cert?: string; key?: string; verifyIdentity?: boolean; verifyCertificate?: boolean };
 }
 
 /** Identifies a connection without its password. */
 export function describeConnection(spec: ConnectionSpec): string {
   if (spec.dialect === 'sqlite') return spec.path;
+  if (spec.dialect === 'ddl') return spec.paths.join(', ');
   const address = spec.socket ?? `${spec.host ?? 'localhost'}:${spec.port ?? 3306}`;
   return `mysql://${spec.user ? `${spec.user}@` : ''}${address}/${spec.database ?? ''}`;
 }

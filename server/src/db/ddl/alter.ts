@@ -8,7 +8,8 @@ import { collationOf, withCollation, type Encoding } from './mysql-types';
 import { Conflict, NotReplayed, type DdlReader, type Name, type TableName } from './reader';
 import { renameColumns, renameTable } from './rename';
 
-const TABLE_OPTIONS = wordSet(`ALGORITHM AUTOEXTEND_SIZE AUTO_INCREMENT AVG_ROW_LENGTH CHAR CHARACTER CHARSET CHECKSUM
+const TABLE_OPTIONS =
+  wordSet(`ALGORITHM AUTOEXTEND_SIZE AUTO_INCREMENT AVG_ROW_LENGTH CHAR CHARACTER CHARSET CHECKSUM
   COLLATE COMMENT COMPRESSION DEFAULT DELAY_KEY_WRITE DISABLE DISCARD ENABLE ENCRYPTED ENCRYPTION ENGINE FORCE IMPORT
   KEY_BLOCK_SIZE LOCK MAX_ROWS MIN_ROWS PACK_KEYS PAGE_CHECKSUM PAGE_COMPRESSED ROW_FORMAT STATS_AUTO_RECALC
   STATS_PERSISTENT STATS_SAMPLE_PAGES TABLESPACE TRANSACTIONAL WITH WITHOUT`);
@@ -33,7 +34,9 @@ export function dropIndex(table: Table, name: string, ifExists: boolean, schema:
 }
 
 function atPartitions(reader: DdlReader): boolean {
-  return reader.dialect === 'mysql' && [0, 1].some((ahead) => /^PARTITION(?:ING)?$/.test(reader.peek(ahead).key));
+  return (
+    reader.dialect === 'mysql' && [0, 1].some((ahead) => /^PARTITION(?:ING)?$/.test(reader.peek(ahead).key))
+  );
 }
 
 /** MySQL does not take a statement's actions in turn: they name things as they were before it, and drops come first. */
@@ -95,7 +98,8 @@ class Alteration {
     const { reader, schema, table } = this;
     if (reader.takes('SYSTEM', 'VERSIONING')) return;
     if (atConstraint(reader)) {
-      if (reader.dialect === 'sqlite' && !reader.sees('CHECK') && reader.peek(2).key !== 'CHECK') reader.fail();
+      if (reader.dialect === 'sqlite' && !reader.sees('CHECK') && reader.peek(2).key !== 'CHECK')
+        reader.fail();
       return void this.constraints.push(...readConstraint(reader, schema));
     }
     reader.takes('COLUMN');
@@ -134,10 +138,12 @@ class Alteration {
       if (!ifExists || schema.findIn(table.columns, name)) this.dropColumn(schema.columnOf(table, name));
       return;
     }
-    if (reader.dialect === 'sqlite') throw new NotReplayed('the names of constraints are not followed on SQLite');
+    if (reader.dialect === 'sqlite')
+      throw new NotReplayed('the names of constraints are not followed on SQLite');
     const reference = schema.findIn(table.references, name);
     if (reference) table.references = table.references.filter((other) => other !== reference);
-    else if (isReference && !ifExists) throw new Conflict('missing', `the foreign key ${name} of ${table.name}`);
+    else if (isReference && !ifExists)
+      throw new Conflict('missing', `the foreign key ${name} of ${table.name}`);
     // Any other constraint is a CHECK.
     else if (isConstraint && /primary|unique/.test(schema.findIn(table.indexes, name)?.kind ?? '')) {
       dropIndex(table, name, false, schema);
@@ -155,7 +161,9 @@ class Alteration {
     const heir = schema.findIn(table.columns, dropped.name);
     const column = heir && !this.renamedColumns.has(heir) ? heir : undefined;
     for (const index of table.indexes) {
-      index.parts = index.parts.flatMap((part) => (part.column !== dropped ? part : column ? { ...part, column } : []));
+      index.parts = index.parts.flatMap((part) =>
+        part.column !== dropped ? part : column ? { ...part, column } : [],
+      );
     }
     table.indexes = table.indexes.filter(({ parts }) => parts.length > 0);
     table.references = table.references.filter(({ columns }) => !columns.includes(dropped));
@@ -163,15 +171,17 @@ class Alteration {
 
   private readAlter(): void {
     const { reader, schema, table } = this;
-    if (reader.dialect === 'mysql' && reader.takesOneOf('INDEX', 'KEY', 'CHECK', 'CONSTRAINT')) return reader.skipItem();
+    if (reader.dialect === 'mysql' && reader.takesOneOf('INDEX', 'KEY', 'CHECK', 'CONSTRAINT'))
+      return reader.skipItem();
     reader.takes('COLUMN');
-    if (reader.takes('IF', 'EXISTS') && !schema.findIn(table.columns, reader.token.text)) return reader.skipItem();
+    if (reader.takes('IF', 'EXISTS') && !schema.findIn(table.columns, reader.token.text))
+      return reader.skipItem();
     const name = reader.word();
     // libSQL redefines a column so.
     if (reader.takes('TO')) return this.redefine(name, readColumn(reader, schema));
     if (reader.takes('SET', 'DEFAULT') || reader.takes('DROP', 'DEFAULT')) return reader.skipItem();
     const column = schema.columnOf(table, name);
-    if (reader.takes('SET', 'VISIBLE')) column.invisible = false;
+    if (reader.takes('SET', 'VISIBLE')) column.invisible = undefined;
     else if (reader.takes('SET', 'INVISIBLE')) column.invisible = true;
     else if (reader.takes('SET', 'NOT', 'NULL')) column.notNull = true;
     else if (reader.takes('DROP', 'NOT', 'NULL')) column.notNull = false;
@@ -182,7 +192,8 @@ class Alteration {
     const { reader, schema, table } = this;
     const renames = reader.skip().key === 'CHANGE';
     reader.takes('COLUMN');
-    if (reader.takes('IF', 'EXISTS') && !schema.findIn(table.columns, reader.token.text)) return reader.skipItem();
+    if (reader.takes('IF', 'EXISTS') && !schema.findIn(table.columns, reader.token.text))
+      return reader.skipItem();
     const name = renames ? reader.word() : reader.token.text;
     this.redefine(name, readColumn(reader, schema));
   }
@@ -195,8 +206,8 @@ class Alteration {
     if (definition.column.name !== column.name) this.renamedColumns.set(column, definition.column);
     this.constraints.push(...definition.constraints);
     this.columnChanges.push(() => {
-      const { type, notNull, collation, invisible } = columnIn(table, definition, schema);
-      Object.assign(column, { type, notNull, collation, invisible });
+      const { type, notNull, collation, invisible, generated } = columnIn(table, definition, schema);
+      Object.assign(column, { type, notNull, collation, invisible, generated });
       place(column);
     });
   }
@@ -212,7 +223,11 @@ class Alteration {
     const name = reader.word();
     reader.expect('TO');
     const newName = reader.name();
-    if (table.problem || (ifExists && !schema.findIn<{ name?: string }>(isIndex ? table.indexes : table.columns, name))) return;
+    if (
+      table.problem ||
+      (ifExists && !schema.findIn<{ name?: string }>(isIndex ? table.indexes : table.columns, name))
+    )
+      return;
     if (!isIndex) return void this.renamedColumns.set(schema.columnOf(table, name), newName);
     const index = schema.findIn(table.indexes, name);
     if (!index) throw new Conflict('missing', `the index ${name} of ${table.name}`);

@@ -52,7 +52,9 @@ function inferDialect({ paths }: DdlSpec, { manifests }: SchemaFiles, texts: rea
     dialectOfName(paths[0].split(path.sep).slice(-2).join('/'), 'part') ??
     'sqlite';
   if (dialect !== 'postgres') return dialect;
-  throw new Refusal(`${paths.join(', ')} is written for PostgreSQL; if it is for SQLite or MySQL, set the dialect`);
+  throw new Refusal(
+    `${paths.join(', ')} is written for PostgreSQL; if it is for SQLite or MySQL, set the dialect`,
+  );
 }
 
 /**
@@ -64,8 +66,13 @@ function replayConsistently(texts: readonly SchemaText[], dialect: Dialect): Rep
   const unordered = texts.filter(({ role }) => role === 'unordered');
   if (both.conflicts.length === 0 || unordered.length === 0 || unordered.length === texts.length) return both;
   const snapshot = new Replay(unordered, dialect);
-  const steps = new Replay(texts.filter(({ role }) => role !== 'unordered'), dialect);
-  const repeatsSnapshot = both.conflicts.filter(({ kind }) => kind === 'taken').length > steps.conflicts.filter(({ kind }) => kind === 'taken').length;
+  const steps = new Replay(
+    texts.filter(({ role }) => role !== 'unordered'),
+    dialect,
+  );
+  const repeatsSnapshot =
+    both.conflicts.filter(({ kind }) => kind === 'taken').length >
+    steps.conflicts.filter(({ kind }) => kind === 'taken').length;
   if (steps.conflicts.length === 0 && steps.problems.length <= snapshot.problems.length) return steps;
   if (!repeatsSnapshot) return steps.conflicts.length === 0 ? steps : both;
   return snapshot;

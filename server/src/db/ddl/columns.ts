@@ -13,11 +13,15 @@ export interface ColumnDefinition {
   encoding: Encoding & { binary?: boolean };
 }
 
-const AFTER_SQLITE_TYPE = wordSet('CONSTRAINT PRIMARY NOT NULL UNIQUE CHECK DEFAULT COLLATE REFERENCES GENERATED AS');
+const AFTER_SQLITE_TYPE = wordSet(
+  'CONSTRAINT PRIMARY NOT NULL UNIQUE CHECK DEFAULT COLLATE REFERENCES GENERATED AS',
+);
 /** Attributes that bear on no key, by the number of operands that they take. */
 const PLAIN_ATTRIBUTES = [
-  wordSet('VIRTUAL STORED PERSISTENT VISIBLE ENFORCED DEFERRABLE AUTOINCREMENT COMPRESSED'),
-  wordSet('CHECK COMMENT INITIALLY COLUMN_FORMAT STORAGE SRID REF_SYSTEM_ID ENGINE_ATTRIBUTE SECONDARY_ENGINE_ATTRIBUTE'),
+  wordSet('VIRTUAL VISIBLE ENFORCED DEFERRABLE AUTOINCREMENT COMPRESSED'),
+  wordSet(
+    'CHECK COMMENT INITIALLY COLUMN_FORMAT STORAGE SRID REF_SYSTEM_ID ENGINE_ATTRIBUTE SECONDARY_ENGINE_ATTRIBUTE',
+  ),
 ];
 
 export function readColumn(reader: DdlReader, schema: Schema): ColumnDefinition {
@@ -69,6 +73,11 @@ function takeKey(reader: DdlReader, { column, constraints }: ColumnDefinition, s
 
 function takeProperty(reader: DdlReader, { column, encoding }: ColumnDefinition): boolean {
   if (reader.takes('NOT', 'NULL')) column.notNull = true;
+  else if (reader.takes('GENERATED', 'ALWAYS', 'AS') || reader.takes('AS')) {
+    if (reader.sees('(')) column.generated = 'virtual';
+    if (reader.sees('(') || reader.takes('ROW')) reader.skip();
+    else skipKotlinType(reader);
+  } else if (reader.takesOneOf('STORED', 'PERSISTENT')) column.generated = 'stored';
   else if (reader.dialect === 'sqlite') {
     if (!reader.takes('COLLATE')) return reader.takes('NULL');
     column.collation = reader.word();
@@ -83,12 +92,10 @@ function takeProperty(reader: DdlReader, { column, encoding }: ColumnDefinition)
 }
 
 function skipAttribute(reader: DdlReader): void {
-  if (reader.takes('DEFAULT') || reader.takes('ON', 'UPDATE') || reader.takes('ON', 'CONFLICT')) skipValue(reader);
+  if (reader.takes('DEFAULT') || reader.takes('ON', 'UPDATE') || reader.takes('ON', 'CONFLICT'))
+    skipValue(reader);
   else if (reader.takes('CONSTRAINT')) {
     if (!reader.sees('CHECK')) reader.word();
-  } else if (reader.takes('GENERATED', 'ALWAYS', 'AS') || reader.takes('AS')) {
-    if (reader.takes('ROW') || reader.sees('(')) reader.skip();
-    else skipKotlinType(reader);
   } else if (reader.takesOneOf('WITH', 'WITHOUT')) reader.expect('SYSTEM', 'VERSIONING');
   else {
     reader.takes('NOT');
@@ -118,7 +125,7 @@ function skipKotlinType(reader: DdlReader): void {
   }
   do reader.word();
   while (reader.takes('.'));
-  for (let depth = 0; depth > 0 || reader.sees('<'); ) {
+  for (let depth = 0; depth > 0 || reader.sees('<');) {
     const { key } = reader.skip();
     depth += key === '<' ? 1 : /^>+$/.test(key) ? -key.length : 0;
   }

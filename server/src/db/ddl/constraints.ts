@@ -17,7 +17,8 @@ const STARTERS = {
 };
 
 export function atConstraint(reader: DdlReader): boolean {
-  const isMariaDbs = reader.sees('PERIOD', 'FOR') || reader.sees('VECTOR', 'INDEX') || reader.sees('VECTOR', 'KEY');
+  const isMariaDbs =
+    reader.sees('PERIOD', 'FOR') || reader.sees('VECTOR', 'INDEX') || reader.sees('VECTOR', 'KEY');
   return isMariaDbs || STARTERS[reader.dialect].has(reader.token.key);
 }
 
@@ -110,7 +111,9 @@ export function addConstraints(table: Table, constraints: readonly Constraint[],
 
 function nextReferenceName({ name, references }: Table): string {
   const prefix = `${name}_ibfk_`;
-  const numbers = references.map((key) => (key.name?.startsWith(prefix) && Number(key.name.slice(prefix.length))) || 0);
+  const numbers = references.map(
+    (key) => (key.name?.startsWith(prefix) && Number(key.name.slice(prefix.length))) || 0,
+  );
   return `${prefix}${Math.max(0, ...numbers) + 1}`;
 }
 
@@ -127,14 +130,18 @@ function settleIndexes(table: Table, schema: Schema): void {
       const name = number > 1 ? `${stem}_${number}` : stem;
       if (!schema.findIn(named, name) && !schema.same(name, 'PRIMARY')) index.name = name;
     }
-    if (schema.findIn(named, index.name)) throw new Conflict('taken', `the index ${index.name} of ${table.name}`);
+    if (schema.findIn(named, index.name))
+      throw new Conflict('taken', `the index ${index.name} of ${table.name}`);
     named.push(index);
     if (index.kind === 'primary') for (const { column } of index.parts) if (column) column.notNull = true;
   }
 }
 
 function serves({ kind, parts }: Index, implied: Index): boolean {
-  return kind !== 'search' && implied.parts.every(({ column }, at) => column === parts[at]?.column && isWhole(parts[at]));
+  return (
+    kind !== 'search' &&
+    implied.parts.every(({ column }, at) => column === parts[at]?.column && isWhole(parts[at]))
+  );
 }
 
 /** Whether an index holds all of a column's value. */

@@ -30,7 +30,8 @@ export function createTable(step: Step, modifiers: Modifiers): void {
   const table = begin(step, modifiers);
   if (!table) return;
   if (reader.takes('USING')) return void (table.module = reader.rest());
-  if (reader.takes('LIKE') || reader.takes('(', 'LIKE')) return copy(schema.require(reader.tableName()), table);
+  if (reader.takes('LIKE') || reader.takes('(', 'LIKE'))
+    return copy(schema.require(reader.tableName()), table);
 
   const definitions: ColumnDefinition[] = [];
   const constraints: Constraint[] = [];
@@ -49,7 +50,11 @@ export function createTable(step: Step, modifiers: Modifiers): void {
 }
 
 /** A column or a constraint, in a list of them. */
-export function readItem({ reader, schema }: Step, definitions: ColumnDefinition[], constraints: Constraint[]): void {
+export function readItem(
+  { reader, schema }: Step,
+  definitions: ColumnDefinition[],
+  constraints: Constraint[],
+): void {
   if (atConstraint(reader)) return void constraints.push(...readConstraint(reader, schema));
   const definition = readColumn(reader, schema);
   definitions.push(definition);
@@ -97,7 +102,8 @@ export function createIndex(step: Step, kind: Index['kind'], { replaces }: Modif
       throw new Conflict('taken', `the index ${name}`);
     }
   }
-  if (!table.problem) addConstraints(table, [{ kind, name, parts, partial: reader.sees('WHERE'), ifNotExists }], schema);
+  if (!table.problem)
+    addConstraints(table, [{ kind, name, parts, partial: reader.sees('WHERE'), ifNotExists }], schema);
 }
 
 /** Undefined when there is nothing to make. */

@@ -32,7 +32,8 @@ class DdlDatabase implements Database {
     try {
       const files = listSchemaFiles(this.spec.paths, this.spec.writtenFor);
       const version = versionOf(files);
-      const catalog = this.state?.version === version ? this.state.catalog : await replayCatalog(this.spec, files);
+      const catalog =
+        this.state?.version === version ? this.state.catalog : await replayCatalog(this.spec, files);
       this.state = { version, catalog };
       return version;
     } catch (error) {
@@ -59,7 +60,8 @@ class DdlDatabase implements Database {
 
 function versionOf({ replayed, manifests }: SchemaFiles): string {
   const hash = createHash('sha256');
-  for (const file of [...replayed.map(({ file }) => file), ...manifests]) hash.update(`${file} ${fileStamp(file)}\n`);
+  for (const file of [...replayed.map(({ file }) => file), ...manifests])
+    hash.update(`${file} ${fileStamp(file)}\n`);
   return hash.digest('base64');
 }
 

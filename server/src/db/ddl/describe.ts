@@ -3,7 +3,7 @@ import type { ForeignKey, TableInfo } from '../../core/catalog';
 import { withoutUndefined } from '../../core/collections';
 import { familyOf } from '../mysql/catalog';
 import { isWhole } from './constraints';
-import { HOME, type Column, type Index, type Reference, type Schema, type Table } from './model';
+import { HOME, type Index, type Reference, type Schema, type Table } from './model';
 
 export function schemaNameOf(name: string, { homeName }: Schema): string {
   return name === HOME ? (homeName ?? 'main') : name;
@@ -13,23 +13,22 @@ export function describeTables(tables: readonly Table[], schema: Schema): TableI
   return tables.map((table) => {
     const keysOf = (kind: Index['kind']): string[][] =>
       table.indexes
-        .filter((index) => index.kind === kind && (kind === 'primary' || index.parts.every(isWhole)))
-        .map(({ parts }) => parts.map(({ column }) => column!))
-        .filter(areVisible)
-        .map((columns) => columns.map(({ name }) => name));
+        .filter((index) => index.kind === kind && index.parts.every(isWhole))
+        .map(({ parts }) => parts.map(({ column }) => column!.name));
     // These engines accept foreign keys, and forget them.
-    const references = /^(?:myisam|aria|memory|archive|csv)$/i.test(table.engine ?? '') ? [] : table.references;
-    const isSound = table.problem === undefined;
+    const references = /^(?:myisam|aria|memory|archive|csv)$/i.test(table.engine ?? '')
+      ? []
+      : table.references;
+    // A MERGE table's keys hold only within each of its parts.
+    const isSound = table.problem === undefined && !/^(?:merge|mrg_myisam)$/i.test(table.engine ?? '');
     return withoutUndefined<TableInfo>({
       schema: schemaNameOf(table.schema, schema),
       name: table.name,
       kind: table.view ? 'view' : 'table',
-      columns: table.columns
-        .filter((column) => !column.invisible)
-        .map(({ name, type, notNull, collation }) => {
-          const family = familyOf(/^\w*/.exec(type)![0]);
-          return { name, type, family, nullable: !notNull, ...(collation && { collation }) };
-        }),
+      columns: table.columns.map(({ name, type, notNull, collation, invisible, generated }) => {
+        const family = familyOf(/^\w*/.exec(type)![0]);
+        return withoutUndefined({ name, type, family, nullable: !notNull, collation, invisible, generated });
+      }),
       primaryKey: (isSound && keysOf('primary')[0]) || [],
       uniqueKeys: isSound ? keysOf('unique') : [],
       foreignKeys: isSound ? references.flatMap((key) => describeReference(key, schema) ?? []) : [],
@@ -41,7 +40,7 @@ export function describeTables(tables: readonly Table[], schema: Schema): TableI
 /** Spells the parent as it is declared. */
 function describeReference(key: Reference, schema: Schema): ForeignKey | undefined {
   const parent = schema.at(key.parentSchema, key.parentTable);
-  if (!parent || !areVisible(key.columns)) return undefined;
+  if (!parent) return undefined;
   const primary = parent.indexes.find(({ kind }) => kind === 'primary')?.parts ?? [];
   const parentColumns =
     key.parentColumns.length > 0
@@ -54,8 +53,4 @@ function describeReference(key: Reference, schema: Schema): ForeignKey | undefin
     parentTable: parent.name,
     parentColumns: parentColumns.map(({ name }) => name),
   };
-}
-
-function areVisible(columns: readonly Column[]): boolean {
-  return columns.every((column) => !column.invisible);
 }

@@ -1,5 +1,5 @@
 // A schema as its DDL has shaped it so far.
-import type { Dialect } from '../../core/catalog';
+import type { ColumnInfo, Dialect } from '../../core/catalog';
 import { Conflict, type Name, type TableName } from './reader';
 
 export interface Column extends Name {
@@ -7,6 +7,7 @@ export interface Column extends Name {
   notNull: boolean;
   collation?: string;
   invisible?: boolean;
+  generated?: ColumnInfo['generated'];
 }
 
 export interface IndexPart {
@@ -78,7 +79,9 @@ export class Schema {
 
   /** SQLite knows only the case of ASCII letters. */
   fold(name: string): string {
-    return this.dialect === 'mysql' ? name.toLowerCase() : name.replace(/[A-Z]+/g, (run) => run.toLowerCase());
+    return this.dialect === 'mysql'
+      ? name.toLowerCase()
+      : name.replace(/[A-Z]+/g, (run) => run.toLowerCase());
   }
 
   same(one: string | undefined, other: string): boolean {

@@ -55,7 +55,10 @@ export function isText(type: string): boolean {
 }
 
 /** Text in the character set `binary` is a binary type. */
-export function withCollation(type: string, collation: string | undefined): { type: string; collation?: string } {
+export function withCollation(
+  type: string,
+  collation: string | undefined,
+): { type: string; collation?: string } {
   if (!isText(type)) return { type, collation: undefined };
   if (collation !== 'binary' || /^(?:enum|set)/.test(type)) return { type, collation };
   return { type: type.replace('char', 'binary').replace('text', 'blob'), collation: undefined };
@@ -69,12 +72,14 @@ export interface Encoding {
 
 /** Passes CHARACTER SET or COLLATE, if one stands here. */
 export function takeEncoding(reader: DdlReader, encoding: Encoding): boolean {
-  const isCharset = reader.takes('CHARSET') || reader.takes('CHARACTER', 'SET') || reader.takes('CHAR', 'SET');
+  const isCharset =
+    reader.takes('CHARSET') || reader.takes('CHARACTER', 'SET') || reader.takes('CHAR', 'SET');
   if (!isCharset && !reader.takes('COLLATE')) return false;
   reader.takes('=');
   // A placeholder leaves it to whoever runs the migration.
   const name = reader.token.kind === 'template' ? void reader.skip() : reader.word().toLowerCase();
-  encoding[isCharset ? 'charset' : 'collation'] = name === 'default' ? undefined : name?.replace(/^utf8(?=_|$)/, 'utf8mb3');
+  encoding[isCharset ? 'charset' : 'collation'] =
+    name === 'default' ? undefined : name?.replace(/^utf8(?=_|$)/, 'utf8mb3');
   return true;
 }
 
@@ -86,7 +91,10 @@ const DEFAULT_COLLATIONS = new Map([
   ['utf8mb4', undefined],
 ]);
 
-export function collationOf({ charset, collation }: Encoding, inherited: string | undefined): string | undefined {
+export function collationOf(
+  { charset, collation }: Encoding,
+  inherited: string | undefined,
+): string | undefined {
   if (collation !== undefined || charset === undefined) return collation ?? inherited;
   return DEFAULT_COLLATIONS.has(charset) ? DEFAULT_COLLATIONS.get(charset) : `${charset}_general_ci`;
 }

@@ -8,7 +8,11 @@ import { TEMPORARY, type Column, type Schema, type Table } from './model';
 import type { ResolvedStatement } from '../../sql/blocks';
 
 /** The columns that a query gives `table`. None is promised to be NOT NULL. */
-export function columnsOfQuery(query: string, table: Table, schema: Schema): { columns: Column[]; problem?: string } {
+export function columnsOfQuery(
+  query: string,
+  table: Table,
+  schema: Schema,
+): { columns: Column[]; problem?: string } {
   const { blocks, problem } = resolveIn(`SELECT * FROM (${query}\n) AS query`, schema, table);
   const source = blocks[0]?.sources[0];
   if (!source?.columns.length || source.problem) {
@@ -25,7 +29,12 @@ export function columnsOfQuery(query: string, table: Table, schema: Schema): { c
 }
 
 /** SQLite rewrites its views when a table, or else that column of it, is renamed. */
-export function renameInViews(table: Table, column: Column | undefined, newName: string, schema: Schema): void {
+export function renameInViews(
+  table: Table,
+  column: Column | undefined,
+  newName: string,
+  schema: Schema,
+): void {
   const oldName = (column ?? table).name;
   for (const { view } of schema.tables) {
     if (!view?.query.toLowerCase().includes(table.name.toLowerCase())) continue;
@@ -38,9 +47,16 @@ export function renameInViews(table: Table, column: Column | undefined, newName:
     const named = tokens.filter(({ kind, text, end }, at) => {
       if ((kind !== 'word' && kind !== 'name') || !schema.same(text, oldName)) return false;
       if (ranges) return ranges.some((range) => range.end === end);
-      return tokens[at + 1].key === '.' || ['FROM', 'JOIN'].includes(tokens[at - 1]?.key) || followsSource(tokens, at);
+      return (
+        tokens[at + 1].key === '.' ||
+        ['FROM', 'JOIN'].includes(tokens[at - 1]?.key) ||
+        followsSource(tokens, at)
+      );
     });
-    view.query = applyEdits(view.query, named.map((range) => ({ range, text: quoteName(newName, 'sqlite') })));
+    view.query = applyEdits(
+      view.query,
+      named.map((range) => ({ range, text: quoteName(newName, 'sqlite') })),
+    );
   }
 }
 

@@ -13,7 +13,8 @@ export function renameTable(table: Table, newName: TableName, { schema, subjects
   const { legacyAlterTable, foreignKeys } = schema.pragmas;
   if (isSqlite && !legacyAlterTable) renameInViews(table, undefined, name, schema);
   if (!legacyAlterTable || foreignKeys) {
-    for (const key of schema.referencesTo(table)) Object.assign(key, { parentSchema: home, parentTable: name });
+    for (const key of schema.referencesTo(table))
+      Object.assign(key, { parentSchema: home, parentTable: name });
   }
   for (const key of table.references) {
     if (key.name?.startsWith(`${table.name}_ibfk_`)) key.name = name + key.name.slice(table.name.length);

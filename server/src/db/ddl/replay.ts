@@ -71,7 +71,10 @@ export class Replay {
       this.followIndirectDdl(text, tokens, place);
     } catch (error) {
       if (!(error instanceof NotReplayed)) throw error;
-      const lacksTable = error instanceof Conflict && error.kind === 'missing' && !step.subjects.some((name) => schema.find(name));
+      const lacksTable =
+        error instanceof Conflict &&
+        error.kind === 'missing' &&
+        !step.subjects.some((name) => schema.find(name));
       if (mayWait && lacksTable) {
         // A schema file may well begin by dropping what it is about to make.
         if (tokens[0].key !== 'DROP') this.postponed.push(() => this.run(text, placeOf, false));
@@ -80,7 +83,10 @@ export class Replay {
       if (error instanceof Conflict) this.conflicts.push(error);
       if (error instanceof Conflict && tokens[0].key === 'DROP' && step.subjects.length === 0) return;
       const named = tokens.find((_, at) => tokens[at - 1]?.key === 'TABLE' || tokens[at - 1]?.key === 'ON');
-      const guessed = named && !(error instanceof Conflict) && schema.find({ name: named.text }) ? [{ name: named.text, place }] : [];
+      const guessed =
+        named && !(error instanceof Conflict) && schema.find({ name: named.text })
+          ? [{ name: named.text, place }]
+          : [];
       this.doubt(step.subjects.length > 0 ? step.subjects : guessed, place, error.message);
     }
   }
@@ -96,16 +102,22 @@ export class Replay {
       const body = tokens.map((token) => this.procedures.get(token.text.toLowerCase()) ?? '').join('\n');
       if (/\b(?:ALTER|CREATE|DROP|RENAME)\s+(?:TABLE|INDEX|UNIQUE)\b/i.test(body)) {
         // A procedure that builds its DDL is given the table's name.
-        const given = strings.filter((name) => this.schema.find({ name })).map((name) => `ALTER TABLE ${name}`);
+        const given = strings
+          .filter((name) => this.schema.find({ name }))
+          .map((name) => `ALTER TABLE ${name}`);
         this.doubtHidden([body, ...strings, ...given].join('\n'), place, 'DDL in a procedure is not run');
       }
     } else if (key === 'INSERT') {
       // This is how SQLite's dumps make a virtual table.
-      for (const ddl of strings.filter((string) => /^CREATE\s/i.test(string))) this.run(ddl, () => place, false);
+      for (const ddl of strings.filter((string) => /^CREATE\s/i.test(string)))
+        this.run(ddl, () => place, false);
     } else if (SQLITE_SCHEMA.test(text)) {
       const edited = strings.filter((name) => this.schema.find({ name })).map((name) => ({ name, place }));
       this.doubt(edited, place, "an edit of SQLite's own schema table is not run");
-    } else if (['SET', 'PREPARE', 'EXECUTE', 'SELECT'].includes(key) && strings.join('\n').search(HIDDEN_DDL) >= 0) {
+    } else if (
+      ['SET', 'PREPARE', 'EXECUTE', 'SELECT'].includes(key) &&
+      strings.join('\n').search(HIDDEN_DDL) >= 0
+    ) {
       this.doubtHidden(strings.join('\n'), place, 'DDL in a string is not run');
     }
   }
@@ -114,7 +126,11 @@ export class Replay {
     const names = [...text.matchAll(HIDDEN_DDL)].flatMap(
       ([, table, index]) => table ?? this.schema.tableWithIndex(index)?.name ?? [],
     );
-    this.doubt(names.map((name) => ({ name, place })), place, reason);
+    this.doubt(
+      names.map((name) => ({ name, place })),
+      place,
+      reason,
+    );
   }
 
   /** A table that is not there yet is listed all the same, so that a query on it is told why it has no answer. */

@@ -15,12 +15,16 @@ export async function sqliteCatalogOf(schema: Schema): Promise<Catalog> {
     // A dump lists a virtual table's own tables too, which then fail as being there already.
     const tables = schema.tables.filter((table) => table.schema === HOME);
     const failures = new Map<Table, string>();
-    for (const table of [...tables.filter(({ module }) => module), ...tables.filter(({ module }) => !module)]) {
+    for (const table of [
+      ...tables.filter(({ module }) => module),
+      ...tables.filter(({ module }) => !module),
+    ]) {
       try {
         if (table.problem) failures.set(table, table.problem);
         else connection.exec(statementOf(table));
       } catch (error) {
-        if (!/already exists|reserved for internal/.test(messageOf(error))) failures.set(table, messageOf(error));
+        if (!/already exists|reserved for internal/.test(messageOf(error)))
+          failures.set(table, messageOf(error));
       }
     }
     const { catalog } = readSqliteSchema(connection);
@@ -41,7 +45,9 @@ function statementOf(table: Table): string {
   const descending = table.indexes.find((index) => index.descending)?.parts[0].column;
   const items = [
     ...table.columns.map((column) => columnOf(column) + (column === descending ? ' PRIMARY KEY DESC' : '')),
-    ...table.indexes.filter((index) => index.kind === 'primary' && !index.descending).map((key) => `PRIMARY KEY ${partsOf(key)}`),
+    ...table.indexes
+      .filter((index) => index.kind === 'primary' && !index.descending)
+      .map((key) => `PRIMARY KEY ${partsOf(key)}`),
     ...table.references.map(({ columns, parentTable, parentColumns }) => {
       const parents = parentColumns.length > 0 ? `(${parentColumns.map(quoted).join()})` : '';
       return `FOREIGN KEY (${columns.map((column) => quoted(column.name)).join()}) REFERENCES ${quoted(parentTable)} ${parents}`;
@@ -56,13 +62,19 @@ function viewHead({ name, view }: Table): string {
   return `CREATE VIEW ${quoted(name)}${columns} AS `;
 }
 
-function columnOf({ name, type, notNull, collation }: Column): string {
-  return `${quoted(name)} ${type && quoted(type)}${notNull ? ' NOT NULL' : ''}${collate(collation)}`;
+function columnOf({ name, type, notNull, collation, generated }: Column): string {
+  const expression = generated ? ` AS (0) ${generated}` : '';
+  return `${quoted(name)} ${type && quoted(type)}${notNull ? ' NOT NULL' : ''}${collate(collation)}${expression}`;
 }
 
 function isUniqueKey({ kind, partial, parts }: Index): boolean {
-  const suits = (own = 'binary', indexed = own): boolean => /^binary$/i.test(own) || own.toLowerCase() === indexed.toLowerCase();
-  return kind === 'unique' && !partial && parts.every(({ column, collation }) => column && suits(column.collation, collation));
+  const suits = (own = 'binary', indexed = own): boolean =>
+    /^binary$/i.test(own) || own.toLowerCase() === indexed.toLowerCase();
+  return (
+    kind === 'unique' &&
+    !partial &&
+    parts.every(({ column, collation }) => column && suits(column.collation, collation))
+  );
 }
 
 function partsOf({ parts }: Index): string {

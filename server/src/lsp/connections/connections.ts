@@ -53,11 +53,11 @@ export class Connections implements SessionHost {
     }
   }
 
-  barrier({ dialect, address, definedIn }: Definition): string | undefined {
+  barrier({ kind, address, definedIn }: Definition): string | undefined {
     if (!this.peer.isTrusted) return UNTRUSTED;
     // VS Code's settings can come with a cloned repository; those of other editors are the user's own.
     const isUsersOwn = definedIn === 'settings' && !this.peer.isExtended;
-    if (dialect === 'sqlite' || isUsersOwn || this.chosenServers.has(address)) return undefined;
+    if (kind !== 'server' || isUsersOwn || this.chosenServers.has(address)) return undefined;
     return `${address} is not contacted until you choose to connect`;
   }
 
@@ -67,7 +67,7 @@ export class Connections implements SessionHost {
 
   choose(id: string | null, uri: string | undefined): void {
     const definition = id === null ? undefined : this.require(id).definition;
-    if (definition?.dialect === 'mysql' && !definition.problem) this.chosenServers.add(definition.address);
+    if (definition?.kind === 'server' && !definition.problem) this.chosenServers.add(definition.address);
     if (uri !== undefined) {
       this.fileChoices.delete(uri);
       if (id !== null) this.fileChoices.set(uri, id);
@@ -91,9 +91,11 @@ export class Connections implements SessionHost {
   }
 
   infoOf(session: Session): ConnectionInfo {
-    const { id, name, dialect, address, definedIn, projectFile, entry } = session.definition;
+    const { id, name, kind, dialect, address, definedIn, projectFile, entry } = session.definition;
     return {
-      ...{ id, name, dialect, address, definedIn },
+      ...{ id, name, address, definedIn },
+      dialect: session.catalog?.syntax.dialect ?? dialect,
+      schemaOnly: kind === 'schema' || undefined,
       projectFile: projectFile && URI.file(projectFile).toString(),
       onRequest: entry.onRequest === true,
       state: this.stateOf(session),

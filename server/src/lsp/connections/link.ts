@@ -52,10 +52,10 @@ export async function linkOfFile(statements: readonly Statement[], context: Link
   if (!connections.peer.isTrusted) return only ?? { problem: UNTRUSTED };
   if (scope.isSearching) return { problem: SEARCHING };
   // One connection in the user's settings serves every workspace, so a database in this one may fit better.
-  const isChosenServer = only?.session?.definition.dialect === 'mysql' && !only.session.barrier;
+  const isChosenServer = only?.session?.definition.kind === 'server' && !only.session.barrier;
   if (only && (isChosenServer || sessions.length === 1)) return only;
 
-  const files = sessions.filter(({ definition }) => definition.dialect === 'sqlite');
+  const files = sessions.filter(({ definition }) => definition.kind !== 'server');
   const fit = await linkByFit(statements.slice(0, STATEMENTS_TO_FIT), files, context);
   return fit.session || !only ? fit : only;
 }

@@ -1,10 +1,10 @@
 import { DiagnosticSeverity, type Diagnostic } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
+import { fileStamp } from '../../config/file-stamp';
 import { ProjectMistake, readProject } from '../../config/project';
 import type { Project } from '../../config/project-file';
 import { messageOf } from '../../core/errors';
 import type { Peer } from '../peer';
-import { fileStamp } from './file-stamp';
 
 export interface ProjectState {
   stamp: string;

@@ -17,7 +17,7 @@ export interface SessionHost extends WorkerHost {
 type SessionOptions<M extends Method> = Omit<RequestOptions<M>, 'signal'> &
   Omit<Job<unknown>, 'run'> & { onStart?: () => void };
 
-const LONGEST_RETRY_MILLISECONDS = { sqlite: 8000, mysql: 30_000 };
+const LONGEST_RETRY_MILLISECONDS = { file: 8000, schema: 2000, server: 30_000 };
 const IDLE_MILLISECONDS = { inUse: 600_000, unused: 30_000 };
 const CATALOG_WAIT_MILLISECONDS = 500;
 const MOST_SCHEMAS = 200;
@@ -60,7 +60,7 @@ export class Session {
   }
 
   get isPasswordRefused(): boolean {
-    return this.definition.dialect === 'mysql' && /access denied/i.test(this.problem ?? '');
+    return this.definition.kind === 'server' && /access denied/i.test(this.problem ?? '');
   }
 
   /** How long background work should hold off. */
@@ -87,7 +87,7 @@ export class Session {
     if (this.problem && this.mayRetry) await this.checkNow();
     if (!this.catalog || this.isBarred) return this.open(schemas);
     this.watch.checkFile();
-    if (this.definition.dialect === 'mysql' && this.watch.isPollDue) void this.checkNow();
+    if (this.definition.kind !== 'file' && this.watch.isPollDue) void this.checkNow();
     await waitAtMost(CATALOG_WAIT_MILLISECONDS, this.open(schemas));
     return this.catalog ?? this.open();
   }
@@ -122,7 +122,7 @@ export class Session {
     const now = performance.now();
     if (!this.problem) this.watch.checkFile();
     if (!this.queue.isIdle) return;
-    if (this.problem && this.mayRetry && (isInUse || this.definition.dialect === 'sqlite')) {
+    if (this.problem && this.mayRetry && (isInUse || this.definition.kind === 'file')) {
       if (now - this.failedAt >= this.retryDelay) void this.checkNow();
     } else if (this.line.isInUse) {
       if (this.problem || now - this.usedAt > IDLE_MILLISECONDS[isInUse ? 'inUse' : 'unused']) this.rest();
@@ -144,8 +144,8 @@ export class Session {
   /** Gives up the worker and its memory until it is needed again. */
   rest(): void {
     this.host.peer.detach(this.line.hangUp());
-    // Nothing watches a server meanwhile, so its next use begins with a check.
-    if (this.definition.dialect === 'mysql') this.catalogTurn.wanted++;
+    // Nothing watches a server or a schema meanwhile, so its next use begins with a check.
+    if (this.definition.kind !== 'file') this.catalogTurn.wanted++;
   }
 
   close(): Promise<void> {
@@ -200,7 +200,7 @@ export class Session {
   private fail(error: unknown): void {
     if (this.isBarred) return;
     const now = performance.now();
-    const longest = LONGEST_RETRY_MILLISECONDS[this.definition.dialect];
+    const longest = LONGEST_RETRY_MILLISECONDS[this.definition.kind];
     const isRelapse = now - this.failedAt < 2 * longest;
     this.retryDelay = Math.min(Math.max(1000, isRelapse ? 2 * this.retryDelay : 0), longest);
     this.failedAt = now;

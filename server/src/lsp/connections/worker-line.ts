@@ -64,11 +64,11 @@ export class WorkerLine {
   }
 
   private async connect(): Promise<WorkerService> {
-    const { name, address, dialect, entry, folder } = this.definition;
+    const { name, address, kind, entry, folder } = this.definition;
     const { peer, workerPath } = this.host;
     this.refuseIfBarred();
     if (!this.service) {
-      const password = dialect === 'mysql' ? await peer.password({ name, address }) : undefined;
+      const password = kind === 'server' ? await peer.password({ name, address }) : undefined;
       this.refuseIfBarred();
       this.service = new WorkerService(resolveConnection(entry, { folder, password }), {
         workerPath,
