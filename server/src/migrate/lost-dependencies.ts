@@ -1,22 +1,33 @@
 import { isSubset } from '../core/collections';
+import { namesAt } from '../core/tables';
+import type { TableAnalysis } from '../design/analysis';
 import { closureOf, type Implication } from '../rank/closure';
-import type { Decomposition } from './decomposition';
+import { leavingColumns, type Plan } from './plan';
 
-/** The dependencies that no longer follow from what each table can enforce by itself. */
-export function lostDependencies(
-  { lookups, pieces, kept }: Decomposition,
-  dependencies: readonly Implication[],
-): Implication[] {
-  const fragments = [
-    kept,
-    ...pieces.map(({ key, columns }) => [...key, ...columns]),
-    ...lookups.map(({ reference, copies }) => [...reference.child.key, ...copies.map(({ copy }) => copy)]),
+/** The dependencies that no longer follow from what each table can enforce by itself, as `a, b -> c`. */
+export function lostDependencies({ table, dependencies }: TableAnalysis, plan: Plan): string[] {
+  const leaving = leavingColumns(table, plan);
+  if (leaving.length === 0) return [];
+  const steps: Implication[] = [
+    ...plan.moves
+      .filter((move) => move.table === table)
+      .map(({ key, columns }) => ({ lhs: key, rhs: columns.map(({ position }) => position) })),
+    ...plan.drops
+      .filter((drop) => drop.table === table)
+      .map(({ path, column }) => ({ lhs: path[0].child.key, rhs: [column] })),
   ];
-  return dependencies.flatMap(({ lhs, rhs }) => {
+  const fragments = [
+    [...table.columns.keys()].filter((column) => !leaving.includes(column)),
+    ...steps.map(({ lhs, rhs }) => [...lhs, ...rhs]),
+  ];
+  const exact = dependencies.filter(({ exceptions }) => exceptions === 0);
+  return exact.flatMap(({ lhs, rhs }) => {
     if (fragments.some((fragment) => isSubset([...lhs, ...rhs], fragment))) return [];
-    const reached = closureWithin(fragments, lhs, dependencies);
+    const reached = closureWithin(fragments, lhs, [...exact, ...steps]);
     const missing = rhs.filter((column) => !reached.has(column));
-    return missing.length > 0 ? [{ lhs, rhs: missing }] : [];
+    return missing.length > 0
+      ? `${namesAt(table, lhs).join(', ')} -> ${namesAt(table, missing).join(', ')}`
+      : [];
   });
 }
 
