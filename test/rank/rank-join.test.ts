@@ -8,14 +8,14 @@ import { FLAWED_SHOP } from '../design/flawed-shop';
 const shop = makeSqlite(FLAWED_SHOP);
 const linesOf = ({ highlights }) =>
   highlights.map(({ statement, evidence, basis }) => `${plainText(statement)} · ${evidence} · ${basis}`);
-const rank = async (db, from, settings?) => linesOf(await profileSql(db, `SELECT 1 FROM ${from}`, settings));
+const rank = async (db, from, settings?) => linesOf(await profileSql(db, `SELECT * FROM ${from}`, settings));
 
 test('copies lead, then dependencies, then the key', async () => {
-  const profile = await profileSql(shop, 'SELECT 1 FROM items i JOIN products p ON p.id = i.product_id');
+  const profile = await profileSql(shop, 'SELECT * FROM items i JOIN products p ON p.id = i.product_id');
   expect(linesOf(profile)).toEqual([
     'Copied: i.unit_price always equals p.price · 400 rows, referring to 40 rows of products · observed',
     'i.product_id → i.unit_price holds in items alone · 40 repeated groups · observed',
-    'i.id determines every column · a key of items, whose rows the join does not repeat · declared',
+    'i.id determines every column · a key of items, whose rows the join does not repeat · observed',
   ]);
   const [{ lhs, rhs }] = profile.highlights;
   expect([profile.columns[lhs[0]], profile.columns[rhs[0]]]).toEqual(['p.price', 'i.unit_price']);

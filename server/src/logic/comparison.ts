@@ -26,8 +26,11 @@ export function isSpelledOneWay(kind: ValueKind, dialect: Dialect): boolean {
 }
 
 function onSqlite(own: ValueKind, other: ValueKind, collation: string): Treatment {
-  if (own.affinity === 'unknown' || other.affinity === 'unknown')
-    return { keepsApart: false, keepsTogether: false };
+  if (own.affinity === 'unknown' || other.affinity === 'unknown') {
+    // Nothing converts a rowid, and no collation bears on it.
+    const isRowid = own.affinity === 'numeric' && own.holds === 'small';
+    return { keepsApart: isRowid, keepsTogether: isRowid };
+  }
   const becomesNumber = other.affinity === 'numeric' && own.affinity !== 'numeric' && !isNumber(own);
   const becomesText = other.affinity === 'text' && !own.affinity && own.holds !== 'text';
   const isBinary = (own.collation ?? 'BINARY') === 'BINARY';

@@ -6,6 +6,7 @@ import { rejectsNulls } from './null-rejection';
 import {
   extended,
   LOOSELY,
+  neverNullIn,
   strict,
   type Attribute,
   type Dependency,
@@ -18,6 +19,8 @@ import type { Scope } from './scope';
 export interface Stated extends Facts {
   /** What decides whether a row passes, unless chance has a part: to the byte, and loosely. */
   inputs?: { exact: Attribute[]; loose: Attribute[] };
+  /** No row can pass. */
+  isImpossible: boolean;
 }
 
 export function filtered(relation: Relation, conditions: readonly Expression[], scope: Scope): Relation {
@@ -49,10 +52,17 @@ export function statedBy(conditions: readonly Expression[], relation: Relation, 
       const [left, right] = operands.map((operand) => scope.termOf(operand));
       if (left && right) equalities.push({ left, right, guards: [] });
     }
-    dependencies.push(...blanked(condition, relation, scope));
   }
+  const blanks = conditions.flatMap((condition) => blankedBy(condition, scope) ?? []);
+  const isImpossible = blanks.some((blank) => neverNullIn(relation).has(blank));
+  // Where only padding makes a column NULL, all of its side is NULL with it.
+  const sides = relation.paddings.filter(({ telltales }) => blanks.some((blank) => telltales.has(blank)));
+  const constants = isImpossible
+    ? relation.attributes
+    : [...blanks, ...sides.flatMap(({ attributes }) => [...attributes])];
+  if (constants.length > 0) dependencies.push(strict([], constants));
   const present = conditions.flatMap((condition) => provedPresent(condition, relation, scope));
-  return { dependencies, equalities, presence: [{ from: [], to: present }], inputs };
+  return { dependencies, equalities, presence: [{ from: [], to: present }], inputs, isImpossible };
 }
 
 /** That `other` determines the column which it is equated with. */
@@ -103,15 +113,15 @@ function pairsEquatedBy(condition: Expression, scope: Scope): [Expression, Expre
   return equatedIn(condition);
 }
 
-/** `x IS NULL` leaves one value, and where only padding makes x NULL, one for all of its side. */
-function blanked(condition: Expression, { paddings }: Relation, scope: Scope): Dependency[] {
-  if (condition.kind !== 'binary' || !['IS', '<=>'].includes(condition.operator)) return [];
-  const value = scope.valueOf(condition.left);
-  if (!value || condition.right.kind !== 'literal' || condition.right.type !== 'null') return [];
+/** The x of `x IS NULL`. */
+function blankedBy(condition: Expression, scope: Scope): Attribute | undefined {
+  if (condition.kind !== 'binary' || !['IS', '<=>'].includes(condition.operator)) return undefined;
+  const value =
+    condition.right.kind === 'literal' && condition.right.type === 'null'
+      ? scope.valueOf(condition.left)
+      : undefined;
   // MySQL also takes the date 0000-00-00 for NULL here.
-  if (value.kind.holds === 'date') return [];
-  const sides = paddings.filter(({ telltales }) => telltales.has(value.attribute));
-  return [strict([], [value.attribute, ...sides.flatMap(({ attributes }) => [...attributes])])];
+  return value?.kind.holds === 'date' ? undefined : value?.attribute;
 }
 
 function provedPresent(condition: Expression, { paddings }: Relation, scope: Scope): Attribute[] {

@@ -38,7 +38,11 @@ export function joined(
   const markers = [type !== 'left', type !== 'right'].map((isPadded) => (isPadded ? {} : undefined));
   const inMatches = markers.filter((marker) => marker !== undefined);
   const present = neverNullIn(matched);
-  const [left, right] = sides.map((side, hand) => (markers[hand] ? padded(side, markers[hand]) : side));
+  const [left, right] = sides.map((side, hand) => {
+    const marker = markers[hand];
+    // Unless the join is FULL, a padded side's rows appear only where they meet the conditions.
+    return marker ? padded(side, marker, type === 'full' ? neverNullIn(side) : present) : side;
+  });
   const result = extended(extended(left, right), {
     presence: [{ from: inMatches, to: [...present] }],
     equalities: stated.equalities.map((equality) => ({ ...equality, guards: inMatches })),
@@ -50,7 +54,10 @@ export function joined(
         return [
           ...ofMatches(sides[hand], marker, otherMarker, stated, present),
           strict(sides[1 - hand].row, [marker]),
-          ...(isLateral ? [] : ofMatching(sides[hand], marker, otherMarker, stated)),
+          ...(stated.isImpossible
+            ? [{ from: [], to: [marker, ...sides[hand].attributes], guards: otherMarker }]
+            : []),
+          ...(isLateral ? [] : ofMatching(sides[hand], marker, otherMarker, stated, present)),
         ];
       }),
     ],
@@ -59,19 +66,21 @@ export function joined(
 }
 
 /** Two rows that agree on the marker are both padded, and agree on everything, or are both as they were. */
-function padded(side: Relation, marker: Attribute): Relation {
-  const telltales = neverNullIn(side);
+function padded(side: Relation, marker: Attribute, present: ReadonlySet<Attribute>): Relation {
+  const telltales = new Set(side.attributes.filter((attribute) => present.has(attribute)));
   const attributes = [...side.attributes, marker];
   return {
     attributes,
     row: side.row,
     paddings: [...side.paddings, { marker, attributes: new Set(attributes), telltales }],
     dependencies: [
-      ...side.dependencies.map((each) => ({ ...each, from: [...each.from, marker] })),
+      ...side.dependencies.map((each) =>
+        each.survivesPadding ? each : { ...each, from: [...each.from, marker] },
+      ),
       ...[...telltales].map((telltale) => strict([telltale], [marker])),
       strict(side.row, [marker]),
       { from: [], to: [marker], guards: [marker] },
-    ],
+    ].map((each) => ({ ...each, survivesPadding: true })),
     presence: [
       ...side.presence.map((each) => ({ ...each, from: [...each.from, marker] })),
       ...side.attributes.map((attribute) => ({ from: [attribute], to: [marker] })),
@@ -93,13 +102,12 @@ function ofMatches(
   const unguarded = side.dependencies.filter(
     ({ guards }) => hasRoom && guards.some((guard) => present.has(guard)),
   );
-  return [...unguarded, ...stated.dependencies.filter(({ to }) => to.every((each) => own.has(each)))].map(
-    ({ from, to, guards }) => ({
-      from: [...from, marker],
-      to,
-      guards: [...guards.filter((guard) => !present.has(guard)), ...otherMarker],
-    }),
-  );
+  return [...unguarded, ...stated.dependencies].map(({ from, to, guards }) => ({
+    from: [...from, marker],
+    to: to.filter((each) => own.has(each)),
+    guards: [...guards.filter((guard) => !present.has(guard)), ...otherMarker],
+    survivesPadding: true,
+  }));
 }
 
 /** Whether a row finds a match depends only on what the conditions read of it. */
@@ -108,12 +116,14 @@ function ofMatching(
   marker: Attribute,
   otherMarker: Attribute[],
   { inputs }: Stated,
+  present: ReadonlySet<Attribute>,
 ): Dependency[] {
   if (!inputs) return [];
   const own = new Set(side.attributes);
   const [exact, loose] = [inputs.exact, inputs.loose].map((read) => read.filter((each) => !own.has(each)));
+  const survivesPadding = loose.some((input) => present.has(input));
   return [
-    { from: exact, to: [marker], guards: otherMarker },
-    { from: loose, to: [marker], guards: [...otherMarker, LOOSELY] },
+    { from: exact, to: [marker], guards: otherMarker, survivesPadding },
+    { from: loose, to: [marker], guards: [...otherMarker, LOOSELY], survivesPadding },
   ];
 }

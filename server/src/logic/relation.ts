@@ -12,6 +12,8 @@ export interface Implication {
 export interface Dependency extends Implication {
   /** Makes it lax: it speaks only of the rows in which none of these is NULL. */
   guards: readonly Attribute[];
+  /** Where all of `from` is NULL, or one certain attribute of it is, so is `to`. A row of NULLs cannot break it. */
+  survivesPadding?: boolean;
 }
 
 export interface Equality {

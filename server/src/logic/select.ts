@@ -14,7 +14,6 @@ import {
   ONE_ROW,
   strict,
   type Attribute,
-  type Implication,
   type Relation,
 } from './relation';
 import { readsOtherRows, type Lineage, type Rows, type Scope, type Value } from './scope';
@@ -80,15 +79,17 @@ class Selection {
     const attribute: Attribute = {};
     const inputs = this.scope.inputsOf(expression, true);
     const isOfInput = !!inputs && inputs.every(this.isOfGroup);
+    const needed = isOfInput ? this.whatItNeeds(expression) : [];
+    const fromInputs = isOfInput ? this.scope.dependenciesOn(expression, attribute) : [];
     this.add({
       attributes: [attribute],
       dependencies: [
         strict(this.relation.row, [attribute]),
-        ...(isOfInput ? this.scope.dependenciesOn(expression, attribute) : []),
+        ...fromInputs.map((each) => ({ ...each, survivesPadding: needed.length > 0 })),
       ],
       presence: [
         ...this.whatFills(expression).map((from) => ({ from, to: [attribute] })),
-        ...(isOfInput ? this.whatItNeeds(expression, attribute) : []),
+        { from: [attribute], to: needed },
       ],
     });
     if (expression.kind === 'call' && expression.over) this.addWindow(expression, attribute);
@@ -121,12 +122,12 @@ class Selection {
     return column && /^(MIN|MAX)$/.test(name) && !this.mayLackInput ? [[column.attribute]] : [];
   }
 
-  private whatItNeeds(expression: Expression, attribute: Attribute): Implication[] {
-    const needed = this.scope
+  /** The attributes without which it is NULL. */
+  private whatItNeeds(expression: Expression): Attribute[] {
+    return this.scope
       .ownColumnsIn(expression)
       .filter((column) => isNull(expression, (other) => other === column))
       .map((column) => this.scope.values.get(column)!.attribute);
-    return [{ from: [attribute], to: needed }];
   }
 
   private lineageFromInput(expression: Expression): Lineage {

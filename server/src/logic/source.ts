@@ -23,7 +23,8 @@ export function relationOfSource(source: Source, scope: Scope): Relation {
 function resultOfTable(table: TableInfo, rows: Rows, { dialect, pass }: Scope): Result {
   const { columns } = rows.source;
   const values = columns.map(({ base, isRowid }): Value => {
-    const kind = isRowid ? ROW_NUMBER_KIND : base ? kindOfColumn(base.column, dialect) : UNKNOWN_KIND;
+    const isNumbering = isRowid || (!!base && base.column.name === table.rowidAlias);
+    const kind = isNumbering ? ROW_NUMBER_KIND : base ? kindOfColumn(base.column, dialect) : UNKNOWN_KIND;
     return {
       attribute: {},
       kind: kindPassedOn(kind, dialect),
