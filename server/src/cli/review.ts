@@ -18,7 +18,7 @@ export interface ReviewFlags {
 const EVIDENCE_ROWS = 20;
 
 export async function review(session: Session, { format, table: tables }: ReviewFlags): Promise<Outcome> {
-  const connection = session.connect(await session.scopeOf());
+  const connection = await session.connect(await session.scopeOf());
   const review = await connection.ask('review', { tables }, ({ table, done, total }) =>
     showProgress(`Reviewing ${table} (${done} of ${total} done)`),
   );
