@@ -19,9 +19,12 @@ export interface EditorFigures {
   /** Cached hovers in another file while the given join is profiled. */
   busyHoverP95: number;
   busyHovers: number;
-  /** From an edit in a 5,000-line file until inlay hints for the new text are back. */
+  /** From an edit in a 5,000-line file until the server has read the new text. */
   editMedian: number;
   editP95: number;
+  /** From a keystroke until its completion is back, on 2,000 tables: after FROM, after JOIN and after an alias. */
+  completionMedian: number;
+  completionP95: number;
   /** Resident megabytes of the server and of its worker, over 2,000 edits and 200 profiles. Needs `ps`. */
   memory: { edits: number; server?: number; worker?: number }[];
 }
@@ -32,7 +35,7 @@ const SMALL_DATABASE = `PRAGMA foreign_keys = OFF;
   WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 5000)
     INSERT INTO orders SELECT i, i % 500 + 1, i * i % 997 FROM n;
   INSERT INTO customers SELECT id, 'Company ' || id, id % 100, id % 100 % 30 FROM orders WHERE id <= 500`;
-const FINISHED = /dependenc(?:y|ies)[;\n]|Partial|Skipped/;
+const FINISHED = /dependenc(?:y|ies) in all|Partial|Skipped/;
 
 /** `sql` is one statement with a JOIN, on the SQLite file `database`. Run it from the project's folder. */
 export async function measureEditor(database: string, sql: string): Promise<EditorFigures> {
@@ -55,6 +58,7 @@ export async function measureEditor(database: string, sql: string): Promise<Edit
       ...(await withEditor((editor) => measureFirstHover(editor, given))),
       ...(await withEditor((editor) => measureCachedHovers(editor, given))),
       ...(await withEditor(measureEdits)),
+      ...(await measureCompletion()),
       memory: await withEditor(measureMemory),
     };
   } finally {
@@ -123,10 +127,52 @@ async function measureEdits(editor: LspClient): Promise<Pick<EditorFigures, 'edi
   await file.hoverUntil('JOIN', FINISHED);
   const times = [];
   while (times.length < 200) {
-    times.push(await timed(() => type(file)));
+    times.push(await timed(() => type(editor, file)));
     await sleep(20);
   }
   return { editMedian: percentile(times, 50), editP95: percentile(times, 95) };
+}
+
+/** Every table refers to one hub, so that a join from it has the most to choose from. */
+export async function measureCompletion(): Promise<
+  Pick<EditorFigures, 'completionMedian' | 'completionP95'>
+> {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'jedi-sql-bench-'));
+  const fields = Array.from({ length: 12 }, (_, n) => `field_${n} TEXT`).join(', ');
+  const tables = Array.from(
+    { length: 2000 },
+    (_, n) =>
+      `CREATE TABLE table_${n} (id INTEGER PRIMARY KEY, hub_id REFERENCES table_0, up_id REFERENCES table_${n >> 1}, ${fields});`,
+  );
+  new Sqlite(path.join(folder, 'many.db')).exec(`BEGIN; ${tables.join('')} COMMIT`).close();
+  const editor = await LspClient.start({ folders: [folder] });
+  try {
+    const file = editor.open(path.join(folder, 'q.sql'), 'SELECT 1 FROM table_0;');
+    await until(
+      () => file.completions('FROM $0'),
+      ({ length }) => length > 0,
+    );
+    const times = [];
+    while (times.length < 300) {
+      const number = times.length;
+      for (const text of [
+        `SELECT ${number} FROM $0;`,
+        `SELECT ${number} FROM table_9 a JOIN table_0 b ON b.id = a.hub_id JOIN $0;`,
+        `SELECT ${number}, a.$0 FROM table_9 a;`,
+      ]) {
+        const complete = async (): Promise<void> => {
+          file.replace(file.text, text.replace('$0', ''));
+          if ((await file.completions(text)).length === 0) throw new Error(`nothing is offered for ${text}`);
+        };
+        times.push(await timed(complete));
+        await sleep(10);
+      }
+    }
+    return { completionMedian: percentile(times, 50), completionP95: percentile(times, 95) };
+  } finally {
+    await editor.stop();
+    fs.rmSync(folder, { recursive: true, force: true });
+  }
 }
 
 async function measureMemory(editor: LspClient): Promise<EditorFigures['memory']> {
@@ -134,7 +180,7 @@ async function measureMemory(editor: LspClient): Promise<EditorFigures['memory']
   const samples = [];
   for (let profiles = 1; profiles <= 200; profiles++) {
     file.replace(`<= ${profiles}\n`, `<= ${profiles + 1}\n`);
-    for (let edit = 1; edit < 10; edit++) await type(file);
+    for (let edit = 1; edit < 10; edit++) await type(editor, file);
     await until(
       () => file.hover('JOIN'),
       (hover) => FINISHED.test(hover),
@@ -155,10 +201,10 @@ function query(customers: number): string {
   return `SELECT c.name, SUM(o.total) AS spent\nFROM orders o\nJOIN customers c ON c.id = o.customer_id AND c.id <= ${customers}\nGROUP BY c.id\nORDER BY 2;\n`;
 }
 
-/** One keystroke in the first statement, and the request with which VS Code follows it. */
-async function type(file: OpenFile): Promise<void> {
+/** One keystroke in the first statement, and the requests with which VS Code follows it. */
+async function type(editor: LspClient, file: OpenFile): Promise<void> {
   file.replace(' AS ', ' AS x');
-  await file.inlayHints(100);
+  await Promise.all([file.inlayHints(100), editor.request('jediSql/fileStatus', { uri: file.uri })]);
 }
 
 function lastJoinIn(sql: string): string {

@@ -1,4 +1,12 @@
-import { commands, ConfigurationTarget, Disposable, env, Uri, workspace } from 'vscode';
+import {
+  commands,
+  ConfigurationTarget,
+  Disposable,
+  env,
+  Uri,
+  workspace,
+  type ExtensionContext,
+} from 'vscode';
 import type { Location } from 'vscode-languageclient';
 import { Refusal } from '../../server/src/core/errors';
 import { CLIENT_COMMANDS, SETTINGS_SECTION } from '../../server/src/lsp/protocol';
@@ -120,9 +128,17 @@ function otherCommands({ context, server }: Session): Handlers {
     'jediSql.openExample': () => openExample(context),
     'jediSql.getStarted': () =>
       commands.executeCommand('workbench.action.openWalkthrough', `${context.extension.id}#start`),
+    'jediSql.openManual': () => showManual(context, 'editor.md'),
+    [CLIENT_COMMANDS.showRule]: (code?: string) => showManual(context, 'rules.md', code),
     'jediSql.showOutput': () => server.output.show(),
     'jediSql.restartServer': () => server.restart(),
   };
+}
+
+/** The manual is installed with the extension, so it needs no network. */
+async function showManual({ extensionUri }: ExtensionContext, page: string, fragment = ''): Promise<void> {
+  const uri = Uri.joinPath(extensionUri, 'docs', page).with({ fragment });
+  await commands.executeCommand('markdown.showPreviewToSide', uri);
 }
 
 async function connectionById({ server }: Session, id: string): Promise<ConnectionInfo> {

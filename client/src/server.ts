@@ -15,7 +15,6 @@ import {
 import { Refusal } from '../../server/src/core/errors';
 import {
   CLIENT_COMMANDS,
-  LANGUAGE_IDS,
   SERVER_COMMANDS,
   SETTINGS_SECTION,
   type Choices,
@@ -27,7 +26,7 @@ import {
 import type { Passwords } from './connections/passwords';
 import { notify, reportingFailure } from './notices';
 import { withProgress } from './progress';
-import { SQL_SCHEMES } from './sql-files';
+import { DOCUMENT_SELECTOR } from './sql-files';
 
 export type Change = ServerNotifications['jediSql/changed'];
 type Method = keyof ServerRequests;
@@ -44,7 +43,7 @@ const NO_TRACE = {
   trace: () => undefined,
 } as unknown as LogOutputChannel;
 
-/** The language server's process, with typed requests. */
+/** The language server's process, with typed requests. It starts when it is first needed. */
 export class Server {
   readonly output = window.createOutputChannel('JEDI SQL', { log: true });
   readonly client: LanguageClient;
@@ -53,6 +52,7 @@ export class Server {
   private readonly remeasured = new EventEmitter<void>();
   /** Fires after the user has asked for something that may bring newer results. */
   readonly onDidRemeasure = this.remeasured.event;
+  private starting?: Promise<void>;
 
   constructor(context: ExtensionContext, passwords: Passwords) {
     const program = { module: context.asAbsolutePath('dist/server.js'), transport: TransportKind.ipc };
@@ -60,14 +60,19 @@ export class Server {
     this.listen(context, passwords);
   }
 
+  get isStarted(): boolean {
+    return this.starting !== undefined;
+  }
+
   /** In an untrusted workspace the process does not exist, so nothing can connect. */
   async start(): Promise<void> {
-    if (workspace.isTrusted) await this.client.start();
+    if (workspace.isTrusted) await (this.starting ??= this.client.start());
   }
 
   /** It also revives a server that crashed too often to be restarted unasked. */
   async restart(): Promise<void> {
     await this.stop();
+    this.starting = undefined;
     await this.start();
   }
 
@@ -81,6 +86,7 @@ export class Server {
     token?: CancellationToken,
   ): Promise<Result<M>> {
     if (!workspace.isTrusted) throw new Refusal('No database is opened until you trust this workspace.');
+    await this.start();
     if (this.client.state === State.Stopped)
       throw new Refusal('The language server has stopped. Run "JEDI: Restart Language Server".');
     // An undefined token would be sent as a second parameter.
@@ -106,9 +112,7 @@ export class Server {
 
   private clientOptions(context: ExtensionContext): LanguageClientOptions {
     return {
-      documentSelector: LANGUAGE_IDS.flatMap((language) =>
-        SQL_SCHEMES.map((scheme) => ({ language, scheme })),
-      ),
+      documentSelector: DOCUMENT_SELECTOR,
       initializationOptions: (): InitializationOptions => ({
         extended: true,
         choices: context.workspaceState.get<Choices>(CHOICES_KEY),

@@ -1,12 +1,24 @@
-import { Range, TabInputText, Uri, ViewColumn, window, workspace } from 'vscode';
+import { languages, Range, TabInputText, Uri, ViewColumn, window, workspace } from 'vscode';
 import type { TextDocument, TextEditor } from 'vscode';
 import type { Location } from 'vscode-languageclient';
-import { LANGUAGE_IDS } from '../../server/src/lsp/protocol';
+import { isProgram, mayHoldSql, PROGRAM_LANGUAGE_IDS } from '../../server/src/core/languages';
+import { LANGUAGE_IDS, languageOfDocument, SETTINGS_SECTION } from '../../server/src/lsp/protocol';
 
-export const SQL_SCHEMES = ['file', 'untitled'];
+/** VS Code knows neither Kotlin nor SQLDelight unless another extension teaches it. */
+export const DOCUMENT_SELECTOR = [
+  ...[...LANGUAGE_IDS, ...PROGRAM_LANGUAGE_IDS].flatMap((language) =>
+    ['file', 'untitled'].map((scheme) => ({ language, scheme })),
+  ),
+  { scheme: 'file', pattern: '**/*.{sq,kt,kts}' },
+];
 
+/** A script, or program source that seems to hold SQL. */
 export function isSql(document: TextDocument): boolean {
-  return LANGUAGE_IDS.includes(document.languageId) && SQL_SCHEMES.includes(document.uri.scheme);
+  const language = languageOfDocument(document.uri.path, document.languageId);
+  if (!language || languages.match(DOCUMENT_SELECTOR, document) === 0) return false;
+  if (!isProgram(language)) return true;
+  const isWanted = workspace.getConfiguration(SETTINGS_SECTION, document).get('sourceFiles') !== false;
+  return isWanted && mayHoldSql(document.getText(), language);
 }
 
 /** While a report or the output has the focus, the SQL file beside it is still the one that is meant. */

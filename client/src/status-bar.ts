@@ -1,5 +1,6 @@
-import { Disposable, StatusBarAlignment, ThemeColor, window, workspace } from 'vscode';
+import { commands, Disposable, StatusBarAlignment, ThemeColor, window, workspace } from 'vscode';
 import type { StatusBarItem, TextEditor } from 'vscode';
+import { count } from '../../server/src/core/words';
 import type { ConnectionReason, FileStatus } from '../../server/src/lsp/protocol';
 import { gathered } from './gathered';
 import { capitalized, plain } from './plain-text';
@@ -24,7 +25,13 @@ export function showStatusBar(server: Server): Disposable {
   const update = gathered(100, async () => {
     const editor = currentSqlEditor();
     const status = editor && (await statusAt(server, editor).catch(() => undefined));
-    if (!status) return item.hide();
+    const hasSql = status !== undefined && !status.hasNoSql;
+    void commands.executeCommand(
+      'setContext',
+      'jediSql.editorHasSql',
+      hasSql && editor === window.activeTextEditor,
+    );
+    if (!hasSql) return item.hide();
     describe(item, status);
     item.show();
   });
@@ -46,7 +53,10 @@ async function statusAt(server: Server, { document, selection }: TextEditor): Pr
   return server.request('jediSql/fileStatus', { uri: document.uri.toString(), position });
 }
 
-function describe(item: StatusBarItem, { connection, reason, problem, pending }: FileStatus): void {
+function describe(
+  item: StatusBarItem,
+  { connection, reason, problem, pending, unchecked }: FileStatus,
+): void {
   const hasFailed = connection?.state === 'failed';
   item.backgroundColor = hasFailed ? new ThemeColor('statusBarItem.warningBackground') : undefined;
   item.command = workspace.isTrusted ? 'jediSql.switchConnection' : 'workbench.trust.manage';
@@ -58,15 +68,23 @@ function describe(item: StatusBarItem, { connection, reason, problem, pending }:
   if (!workspace.isTrusted) {
     return show('shield', 'JEDI: restricted', ['No database is opened until you trust this workspace.']);
   }
-  if (!connection) return show('database', 'JEDI: no connection', [problem, 'Click to choose or add one.']);
+  if (!connection)
+    return show('database', 'JEDI: no connection', [
+      problem,
+      'Nothing is checked. Click to choose or add one.',
+    ]);
 
   const { name, state, onRequest } = connection;
   const note = state === 'not-chosen' ? ' (not connected)' : onRequest ? ' (on request)' : '';
+  const gap = unchecked && !note && !hasFailed ? ` · ${count(unchecked.queries)} not checked` : '';
   const shortName = name.length > LONGEST_NAME ? `${name.slice(0, LONGEST_NAME - 1)}…` : name;
-  show(hasFailed ? 'warning' : pending > 0 ? 'sync~spin' : 'database', `JEDI: ${shortName}${note}`, [
+  show(hasFailed ? 'warning' : pending > 0 ? 'sync~spin' : 'database', `JEDI: ${shortName}${note}${gap}`, [
     connection.address,
     connection.problem,
     reason && REASONS[reason],
+    connection.schemaOnly && 'A schema without rows: only what its constraints prove is known.',
+    unchecked &&
+      `${count(unchecked.queries)} of ${count(unchecked.of, 'query', 'queries')} not fully checked: ${unchecked.reason}`,
     pending > 0 && 'Profiling…',
     'Click to switch the connection.',
   ]);

@@ -22,8 +22,7 @@ test('a finding has its range, its severity and a link to the installed manual',
   const { file } = await openShop(`-- 🙂\r\n/* 🙂 */ ${FAN_OUT}`);
   const { range, severity, codeDescription } = await file.diagnostic('fan-out');
   expect([file.document.getText(range), severity]).toEqual(['SUM(o.total)', 2]);
-  expect(codeDescription.href).toMatch(/#fan-out$/);
-  expect(fs.readFileSync(fileURLToPath(codeDescription.href), 'utf8')).toMatch(/^#+ `?fan-out/m);
+  expect(decodeURIComponent(codeDescription.href)).toBe('command:jediSql.showRule?["fan-out"]');
   file.close();
   await untilGone(file, 'fan-out');
 });
@@ -65,7 +64,7 @@ test('it can be ignored in one statement, in the file, or for good', async () =>
 
 test('a pinned dependency becomes an error when the data breaks it', async () => {
   const { file, database } = await openShop(ORDERS);
-  await file.hoverUntil('JOIN', /Chosen from \d+ dependencies;/);
+  await file.hoverUntil('JOIN', /\d+ dependencies in all/);
   await applyAction(file, 'JOIN', /^Pin .*c\.zip -> c\.city/);
   expect(file.text).toBe(`-- jedi-sql expect c.zip -> c.city\n${ORDERS}`);
   makeSqlite("PRAGMA busy_timeout = 30000; UPDATE customers SET city = 'Elsewhere' WHERE id = 1", database);
@@ -101,8 +100,10 @@ test('a mistake in a directive is marked', async () => {
 test('a plain editor gets text hovers, and rows and profiles as files', async () => {
   const capabilities = { window: { showDocument: { support: true } } };
   const { file, editor } = await openShop(FAN_OUT, { options: {}, capabilities });
-  expect(await file.hoverUntil('JOIN', /dependencies/)).toMatch(/^orders ⋈ items · one-to-many · 360 rows/);
-  await file.diagnostic('fan-out');
+  expect(await file.hoverUntil('JOIN', /dependencies/)).toMatch(/^One row for each items · 360 rows/);
+  const { href } = (await file.diagnostic('fan-out')).codeDescription;
+  expect(href).toMatch(/#fan-out$/);
+  expect(fs.readFileSync(fileURLToPath(href), 'utf8')).toMatch(/^#+ `?fan-out/m);
   await editor.execute(actionTitled(await file.codeActions('SUM'), /^Show the rows/));
   await editor.execute(actionTitled(await file.codeActions('JOIN'), /Show all/));
   const shown = editor.messages('window/showDocument').map(({ uri }) => fileURLToPath(uri));

@@ -8,7 +8,7 @@ import { makeSqlite } from '../support/sqlite';
 import { ENDLESS, FAN_OUT, isRunning, openShop, ORDERS, project, SHOP, workersOf } from './fixtures';
 
 const UNLIMITED = { files: { 'jedi-sql.json': project({ limits: { timeSeconds: 0 } }) } };
-const FINISHED = /Chosen from \d+ dependencies;/;
+const FINISHED = /\d+ dependencies in all/;
 const write = (database, sql) => makeSqlite(`PRAGMA busy_timeout = 30000; ${sql}`, database);
 
 test.each(['DELETE', 'WAL'])(
@@ -21,7 +21,7 @@ test.each(['DELETE', 'WAL'])(
     for (const rows of [121, 122, 123]) {
       application.exec(`INSERT INTO orders VALUES (${rows}, 1, 1)`);
       expect(await file.hover('JOIN')).toMatch(new RegExp(`${rows} rows|may have changed|Profiling`));
-      await file.hoverUntil('JOIN', new RegExp(`${rows} rows[^]*dependencies;`));
+      await file.hoverUntil('JOIN', new RegExp(`${rows} rows[^]*dependencies in all`));
     }
   },
 );
@@ -110,7 +110,7 @@ test('ordinary typing keeps the one worker', async () => {
   const { file, editor } = await openShop(ORDERS);
   for (let last = 60; last > 50; last--) {
     file.replace(';', ` AND c.id <= ${last};`);
-    await file.hoverUntil('JOIN', new RegExp(`· ${2 * last} rows[^]*dependencies;`));
+    await file.hoverUntil('JOIN', new RegExp(`· ${2 * last} rows[^]*dependencies in all`));
   }
   expect(workersOf(editor)).toHaveLength(1);
 });

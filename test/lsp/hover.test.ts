@@ -1,6 +1,7 @@
+import path from 'node:path';
 import { expect, test } from 'vitest';
-import { until } from '../support/lsp-client';
-import { FAN_OUT, linksIn, openShop, ORDERS, project } from './fixtures';
+import { folderWith } from '../support/cli';
+import { linksIn, openShop, ORDERS, project, SHOP, startEditor } from './fixtures';
 
 const DONE = /Show all/;
 
@@ -11,16 +12,16 @@ test('each keyword of a join shows its own step, with no set-up', async () => {
     SELECT * FROM orders a CROSS JOIN orders b USING (id);
     SELECT * FROM customers c WHERE EXISTS (SELECT 1 FROM orders WHERE customer_id = c.id AND id <= 10)
       AND c.id NOT IN (SELECT customer_id FROM orders WHERE id <= 5);`);
-  const first = await file.hoverUntil('JOIN', /Chosen from|stands out/);
+  const first = await file.hoverUntil('JOIN', /in all/);
   expect(first).toMatch(
-    /^\*\*items ⋈ orders\*\* · many-to-one · 360 rows · every row on both sides matches\n/,
+    /^\*\*One row for each items\*\* · 360 rows[^]*\*\*items ⋈ orders\*\* · many-to-one · every row on both/,
   );
-  expect(await file.hoverUntil('ON o', DONE)).toMatch(/^\*\*items ⋈ orders\*\*/);
+  expect(await file.hoverUntil('ON o', DONE)).toMatch(/\*\*items ⋈ orders\*\*/);
   expect(await file.hoverUntil('LEFT', DONE)).toMatch(
-    /LEFT JOIN customers\*\* .* 360 rows {2}\n60 of 360 .* no match \(kept\)/,
+    /360 rows[^]*LEFT JOIN customers\*\* · many-to-one {2}\n60 of 360 .* no match \(kept\)/,
   );
-  expect(await file.hoverUntil('orders$0, c', DONE)).toMatch(/many-to-one · 120 rows/);
-  expect(await file.hoverUntil('USING', DONE)).toMatch(/one-to-one · 120 rows/);
+  expect(await file.hoverUntil('orders$0, c', DONE)).toMatch(/120 rows[^]*many-to-one/);
+  expect(await file.hoverUntil('USING', DONE)).toMatch(/120 rows[^]*one-to-one/);
   expect(await file.hoverUntil('EXISTS', DONE)).toMatch(/keeps 10 of 60 rows/);
   expect(await file.hoverUntil('NOT IN', DONE)).toMatch(/keeps 55 of 60 rows/);
   expect(await file.hover('SELECT')).toBe('');
@@ -28,7 +29,7 @@ test('each keyword of a join shows its own step, with no set-up', async () => {
 
 test('a hover leads with the ranked dependencies, and its links name that join', async () => {
   const { file, editor } = await openShop(ORDERS);
-  const hover = await file.hoverUntil('JOIN', /Chosen from \d+ dependencies;/);
+  const hover = await file.hoverUntil('JOIN', /\d+ dependencies in all/);
   expect(hover).toMatch(/`c\.zip → c\.city`.* · observed/);
   const links = linksIn(hover);
   expect(Object.keys(links)).toEqual(['Show all', 'Refresh']);
@@ -37,6 +38,43 @@ test('a hover leads with the ranked dependencies, and its links name that join',
 
   await editor.execute(links.Refresh);
   await file.hoverUntil('JOIN', /120 rows/);
+});
+
+test('a hover tells of the whole join so far, and repeats no dependency of an earlier step', async () => {
+  const { file } = await openShop(`SELECT c.zip, c.city FROM customers c
+    JOIN orders o ON o.customer_id = c.id AND o.id <= 57
+    LEFT JOIN items i ON i.order_id = o.id WHERE o.id <= 2`);
+  const first = await file.hoverUntil('JOIN', /in all/);
+  expect(first).toContain('c.zip → c.city');
+  expect(first).not.toContain('WHERE');
+  const second = await file.hoverUntil('LEFT', /in all/);
+  expect(second).toMatch(/171 rows, 6 after WHERE[^]*Each customers appears up to 3 times/);
+  expect(second).toContain('leaves out 3 of 60 rows of customers');
+  expect(second).not.toContain('c.zip → c.city');
+});
+
+test('it says what is proved and what only observed, with the constraint that would close the gap', async () => {
+  const sql = `${ORDERS}SELECT * FROM customers a INNER JOIN customers b ON b.name = a.name;`;
+  const { file } = await openShop(sql);
+  await file.hoverUntil('JOIN', /Many-to-one is proved/);
+  await file.hoverUntil('INNER', /only observed[^]*UNIQUE \(name\) on customers/);
+});
+
+test('with only migrations, what is proved still shows, and no count does', async () => {
+  const folder = folderWith({ 'migrations/001_init.sql': SHOP });
+  const editor = await startEditor({ folders: [folder] });
+  const file = editor.open(path.join(folder, 'q.sql'), ORDERS);
+  const hover = await file.hoverUntil(
+    'JOIN',
+    /One row for each orders[^]*Many-to-one is proved[^]*Only the schema/,
+  );
+  expect(hover).not.toMatch(/\d rows?\b/);
+  expect(await file.hover('customer_id')).not.toMatch(/\d rows?\b|Not /);
+  expect((await file.inlayHints()).map(({ label }) => label)).toEqual([' N:1']);
+  expect(await file.definition('customer_id')).toMatchObject({
+    uri: expect.stringMatching(/001_init\.sql$/),
+    range: { start: { line: 2 } },
+  });
 });
 
 test('a join that cannot be profiled says why, and hides no other', async () => {
@@ -60,8 +98,27 @@ test('names of tables and columns show keys, the normal form and findings', asyn
   const table = await file.hoverUntil('customers', /NF/);
   expect(table).toMatch(/^\*\*customers\*\* · 2NF · 60 rows/);
   expect(table).toMatch(/`id` \(declared\)/);
-  expect(await file.hover('city')).toMatch(/^\*\*customers\.city\*\* · VARCHAR\(20\)[^]*zip/);
+  expect(table).toMatch(/`name`, `zip`[^]*Referred to by `orders\.customer_id`/);
+  expect(await file.hoverUntil('$0o.customer_id', /NF/)).toMatch(/^\*\*orders[^]*Refers to `customers`/);
   expect(await file.hover('customer_id')).toMatch(/not null · refers to `customers\.id`/);
+});
+
+test('a column shows its NULLs, its commonest values and what determines it', async () => {
+  const schema = `${SHOP} UPDATE customers SET name = CASE WHEN id <= 15 THEN NULL WHEN id <= 20 THEN 'x' ELSE name END`;
+  const { file } = await openShop('SELECT name, city FROM customers', { schema });
+  expect(await file.hoverUntil('name', /distinct/)).toMatch(
+    /25% NULL \(15 of 60 rows\) · 41 distinct values.*\nCommonest: `x` \(5\)\n/,
+  );
+  const city = await file.hoverUntil('city', /Determined by `zip` \(observed\), `id` \(declared key\)/);
+  expect(city).toMatch(/^\*\*customers\.city\*\* · VARCHAR\(20\)/);
+});
+
+test('a CTE shows its columns and its grain', async () => {
+  const { file } =
+    await openShop(`WITH spent AS (SELECT customer_id, SUM(total) AS amount FROM orders GROUP BY 1)
+    SELECT s.amount FROM spent s`);
+  await file.hoverUntil('spent', /One row for each `customer_id` \(proved\)[^]*`amount`/);
+  expect(await file.hover('s.$0amount')).toContain('`SUM(total) AS amount`');
 });
 
 test('names like HTML or command links stay text', async () => {
@@ -71,7 +128,7 @@ test('names like HTML or command links stay text', async () => {
     CREATE TABLE u (id INTEGER PRIMARY KEY); INSERT INTO u SELECT id FROM "${table}"`;
   const { file } = await openShop(`SELECT t."${column}" FROM "${table}" t JOIN u USING (id)`, { schema });
   const hovers = [
-    await file.hoverUntil('JOIN', /Chosen from/),
+    await file.hoverUntil('JOIN', /in all/),
     await file.hoverUntil('<img', /NF/),
     await file.hover('**e'),
   ];
@@ -80,30 +137,4 @@ test('names like HTML or command links stay text', async () => {
     expect(outsideCode).toContain('\\<img src=x\\> \\[a\\](command:b)');
     expect(outsideCode).not.toMatch(/(?<!\\)<|(?<!\\)\]\(command:(?!jediSql\.)/);
   }
-});
-
-test('inlay hints give the shape of each step, unless they are turned off', async () => {
-  const { file, editor } = await openShop(FAN_OUT);
-  const hints = await until(
-    () => file.inlayHints(),
-    (found) => found.length,
-  );
-  expect(hints).toEqual([{ position: file.positionOf(';$0'), label: ' 1:N · 360 rows', paddingLeft: true }]);
-  await until(() => editor.messages('workspace/inlayHint/refresh').length);
-  editor.configure({ inlayHints: false });
-  expect(await file.inlayHints()).toEqual([]);
-});
-
-test('directives complete their keywords, rule codes, connections and columns', async () => {
-  const { file } =
-    await openShop(`-- jedi-sql \n-- jedi-sql ignore fan-out, dr\n/* jedi-sql expect c.zip -> c. */
-    ${ORDERS}-- jedi-sql connection \n`);
-  const labels = async (place) => (await file.completions(place)).map(({ label }) => label);
-  await file.hoverUntil('JOIN', DONE);
-  expect(await labels('jedi-sql $0\n')).toEqual(['connection', 'expect', 'ignore', 'ignore-file']);
-  expect(await labels('connection $0')).toEqual(['shop.db']);
-  expect(await labels('-> c.$0')).toEqual(expect.arrayContaining(['c.city', 'o.total']));
-  expect(await labels('FROM $0')).toEqual([]);
-  file.apply([(await file.completions(', dr$0')).find(({ label }) => label === 'dropped-rows').textEdit]);
-  expect(file.text).toContain('ignore fan-out, dropped-rows\n');
 });

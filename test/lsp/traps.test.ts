@@ -34,7 +34,7 @@ test('keywords, spaces, dots, quotes and emoji in names leave ranges and fixes r
     INSERT INTO "c ""d""" VALUES (1, 1), (1, 2), (2, 3)`;
   const sql = 'SELECT "🎉", left FROM "a.b 🎉" JOIN "c ""d""" ON "e f" = lock GROUP BY lock';
   const { file } = await openShop(sql, { schema });
-  await file.hoverUntil('JOIN', /one-to-many · 3 rows/);
+  await file.hoverUntil('JOIN', /3 rows[^]*one-to-many/);
   expect(await file.hover('left')).toMatch(/^\*\*a\.b 🎉\.left\*\*/);
   const { range } = await file.diagnostic('ambiguous-group-by');
   expect(file.document.getText(range)).toBe('"🎉"');

@@ -43,3 +43,11 @@ test('a misspelt rule is named on its directive, and a mistake that is marked is
   await file.hoverUntil('fanout', /there is no rule named fanout/);
   expect(await file.hover('c.zip')).toBe('');
 });
+
+test('the status of a file counts the queries that were passed over', async () => {
+  const { file, editor } = await openShop(`${FAN_OUT}SELECT * FROM orders JOIN {{ other }} USING (id);`);
+  const status = () => editor.request('jediSql/fileStatus', { uri: file.uri });
+  await file.diagnostic('fan-out');
+  const { unchecked } = await until(status, ({ pending, unchecked }) => pending === 0 && unchecked);
+  expect(unchecked).toEqual({ queries: 1, of: 2, reason: expect.stringContaining('template') });
+});

@@ -225,8 +225,20 @@ export class OpenFile {
     });
   }
 
-  completions(place: string): Promise<lsp.CompletionItem[]> {
-    return this.ask('completion', { position: this.positionOf(place) });
+  /** With `triggerCharacter`, as an editor asks by itself after that key. */
+  async completions(place: string, triggerCharacter?: string): Promise<lsp.CompletionItem[]> {
+    const answer = await this.ask<lsp.CompletionItem[] | lsp.CompletionList>('completion', {
+      position: this.positionOf(place),
+      context: triggerCharacter && {
+        triggerKind: lsp.CompletionTriggerKind.TriggerCharacter,
+        triggerCharacter,
+      },
+    });
+    return Array.isArray(answer) ? answer : answer.items;
+  }
+
+  definition(place: string): Promise<lsp.Location | null> {
+    return this.ask('definition', { position: this.positionOf(place) });
   }
 
   inlayHints(lines = this.document.lineCount): Promise<lsp.InlayHint[]> {

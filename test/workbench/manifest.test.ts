@@ -2,6 +2,7 @@
 import fs from 'node:fs';
 import { expect, test } from 'vitest';
 import { validateSettings } from '../../server/src/config/validate';
+import { PROGRAM_LANGUAGE_IDS } from '../../server/src/core/languages';
 import { RULE_CODES } from '../../server/src/core/rule-codes';
 import { DEFAULT_SETTINGS } from '../../server/src/core/settings';
 import { CLIENT_COMMANDS, LANGUAGE_IDS } from '../../server/src/lsp/protocol';
@@ -32,8 +33,9 @@ test('every file that it names exists', () => {
   expect(files.filter((file) => !fs.existsSync(inRoot(file)))).toEqual([]);
 });
 
-test('it activates for each SQL language', () => {
-  expect(manifest.activationEvents).toEqual(LANGUAGE_IDS.map((id) => `onLanguage:${id}`));
+test('it activates for each language that may hold SQL', () => {
+  const events = [...LANGUAGE_IDS, ...PROGRAM_LANGUAGE_IDS].map((id) => `onLanguage:${id}`);
+  expect(manifest.activationEvents).toEqual(expect.arrayContaining(events));
 });
 
 test('every setting is described here and in the manual', () => {

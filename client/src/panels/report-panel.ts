@@ -53,6 +53,10 @@ export class ReportPanel {
         const migration = report.review?.tables[message.table]?.migration;
         return migration && openSql(migration.sql);
       }
+      case 'openTaskMigration': {
+        const migration = report.review?.tasks?.[message.task]?.migration;
+        return migration && openSql(migration.sql);
+      }
       case 'export':
         return exportReport(this.session.context, report);
     }

@@ -1,6 +1,7 @@
 // Connections → tables → keys, normal form, dependencies and findings.
 import { Refusal } from '../../../server/src/core/errors';
 import type { Finding } from '../../../server/src/core/findings';
+import { isReported } from '../../../server/src/core/reported';
 import type { CandidateKey, TableReview } from '../../../server/src/core/review';
 import type { Severity } from '../../../server/src/core/rule-codes';
 import { count } from '../../../server/src/core/words';
@@ -109,6 +110,7 @@ function reviewNodes(connection: ConnectionInfo, target: TableRef, review: Table
   const facts = tableFacts(review);
   if (review.status === 'skipped') return [problemNode(facts)];
   const { obstacle, migration } = review;
+  const names = review.columns.map((column) => `${review.name}.${column}`);
   return [
     {
       label: facts,
@@ -118,7 +120,7 @@ function reviewNodes(connection: ConnectionInfo, target: TableRef, review: Table
     },
     ...review.keys.map(keyNode),
     ...review.highlights
-      .filter(({ kind }) => kind !== 'key')
+      .filter((highlight) => highlight.kind !== 'key' && !isReported(highlight, names, review.findings))
       .map((highlight) => highlightNode(target, review.columns, highlight)),
     ...review.findings.map((finding) => findingNode(connection, finding)),
     ...(migration

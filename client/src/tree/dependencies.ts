@@ -14,6 +14,14 @@ const HIGHLIGHT_ICONS: Record<Highlight['kind'], string> = {
   constant: 'symbol-constant',
 };
 
+/** The paper's terms are for the full report, which explains them. */
+const ORIGIN_LABELS: Record<Origin, string> = {
+  preserved: 'Within one table',
+  upstaged: 'Only in the rows kept',
+  inferred: 'Across tables, by the keys',
+  mined: 'Across tables, in the data',
+};
+
 /** The ranked few, and then all the others in one folder for each origin. */
 export function profileNodes(work: Work, target: Target, profile: Profile): TreeNode[] {
   const isRunning = profile.status === 'running';
@@ -42,7 +50,10 @@ export function highlightNode(target: Target, columns: string[], highlight: High
   const sentence = plainText(words.highlightLine(highlight));
   return {
     label: shortForm(highlight, columns),
-    description: kind === 'dependency' ? words.highlightSupport(highlight) : `${kind} · ${highlight.basis}`,
+    description:
+      kind === 'dependency'
+        ? words.highlightSupport(highlight)
+        : `${kind} · ${highlight.basis === 'declared' ? 'proved' : highlight.basis}`,
     details: [sentence],
     icon: icon(HIGHLIGHT_ICONS[kind], 'charts.blue'),
     text: kind === 'dependency' ? words.dependencyText(columns, dependency) : sentence,
@@ -65,9 +76,9 @@ export function dependencyNode(columns: string[], dependency: DependencyRef): Tr
 }
 
 function originNode(work: Work, target: Target, profile: Profile, origin: Origin): TreeNode {
-  const { label, meaning } = words.ORIGIN_WORDS[origin];
+  const { meaning } = words.ORIGIN_WORDS[origin];
   return {
-    label,
+    label: ORIGIN_LABELS[origin],
     description: count(profile.countByOrigin[origin]),
     details: [meaning],
     icon: icon('list-flat'),

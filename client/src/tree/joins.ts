@@ -1,9 +1,11 @@
 // Open files → joins → steps → dependencies.
 import { workspace, type TextDocument } from 'vscode';
 import type { Range } from 'vscode-languageclient';
+import type { Profile, StepProfile } from '../../../server/src/core/profile';
 import { plainText } from '../../../server/src/core/words';
 import { CLIENT_COMMANDS, SERVER_COMMANDS } from '../../../server/src/lsp/protocol';
 import type { ConnectionInfo, JoinInfo, JoinRef, StepInfo } from '../../../server/src/lsp/protocol';
+import { wholeJoinSentences } from '../../../server/src/report/meaning-wording';
 import * as words from '../../../server/src/report/wording';
 import { currentSqlEditor, fileName, openSqlFiles } from '../sql-files';
 import type { Asker, Work } from './asker';
@@ -54,8 +56,12 @@ function joinNode(asker: Asker, join: JoinInfo, position: number, connection?: C
     // An id changes with every edit of the statement, and the row should stay open through them.
     key: `${position}`,
     label: join.title,
-    description: last ? words.stepLabel(last) : isSkipped ? 'skipped' : isWaiting ? 'on request' : undefined,
-    details: [`Line ${join.range.start.line + 1}`, problem, ...(profile ? words.caveats(profile) : [])],
+    description: last ? labelOf(profile, last) : isSkipped ? 'skipped' : isWaiting ? 'on request' : undefined,
+    details: [
+      `Line ${join.range.start.line + 1}`,
+      problem,
+      ...(profile ? [...wholeJoinSentences(profile), ...words.caveats(profile)] : []),
+    ],
     icon: isBusy ? icon('loading~spin') : isSkipped ? WARNING_ICON : icon('combine'),
     text: profile && last ? plainText(words.stepHeadline(profile, last)) : join.title,
     expanded: position === 0,
@@ -78,7 +84,7 @@ function stepNode(work: Work, { profile, steps }: JoinInfo, step: StepInfo, posi
     key: `step ${position}`,
     // Each title repeats the one before it, and the side bar would cut off the part that is new.
     label: previous && title.startsWith(previous) ? `…${title.slice(previous.length)}` : title,
-    description: counts && words.stepLabel(counts),
+    description: counts && labelOf(profile, counts),
     details: [facts],
     icon: icon('git-commit'),
     text: facts ? `${title} · ${facts}` : title,
@@ -92,6 +98,10 @@ function stepNode(work: Work, { profile, steps }: JoinInfo, step: StepInfo, posi
       );
     },
   };
+}
+
+function labelOf(profile: Profile | undefined, step: StepProfile): string {
+  return profile?.schemaOnly ? plainText(words.stepFacts(profile, step)) : words.stepLabel(step);
 }
 
 function sourceFields(target: JoinRef, range: Range): Partial<TreeNode> {

@@ -42,6 +42,7 @@ export class Context {
       ...{ peer, workspace: this.workspace, connections: this.connections, rulesPage: this.rulesPage },
       analyses: new Analyses(),
       readerPath: path.join(bundles, 'reader.js'),
+      grammarFolder: path.join(bundles, 'grammars'),
       onFileChange: (uri) => this.changes.add({ documents: [uri] }),
     });
   }

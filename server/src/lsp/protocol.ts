@@ -1,4 +1,4 @@
-// What the language server adds to the standard protocol. Types and method names only, so that a client
+// What the language server adds to the standard protocol. It holds no analysis, so that a client
 // can import it. Hovers, diagnostics, code actions, inlay hints and completion need nothing from here.
 //
 // A request that cannot be met fails with RequestFailed (-32803) and a one-line message for the user.
@@ -6,11 +6,18 @@
 import type { Location, Position, Range, WorkspaceEdit } from 'vscode-languageserver';
 import type { Dialect } from '../core/catalog';
 import type { ConnectionSpec } from '../core/connection';
+import { languageOfId, languageOfPath, type Language } from '../core/languages';
 import type { SchemaReview } from '../core/review';
 import type { Dependency, Origin, Profile, Rows, StepProfile } from '../core/profile';
 import type { Report } from '../report/model';
 
 export const LANGUAGE_IDS = ['sql', 'mysql', 'sqlite'];
+
+/** The editor's word counts first, except for SQLDelight, which editors take for SQL or for plain text. */
+export function languageOfDocument(uri: string, languageId: string): Language | undefined {
+  const byName = languageOfPath(uri);
+  return byName === 'sqldelight' ? byName : (languageOfId(languageId) ?? byName);
+}
 
 /**
  * The server reads this section for each workspace folder through workspace/configuration, and again after
@@ -29,6 +36,8 @@ export interface EditorSettings {
   inlayHints: boolean;
   /** Default: true. */
   diagnostics: boolean;
+  /** Whether completion offers the plain names of tables and columns. Default: true. */
+  completeNames: boolean;
 }
 
 export interface InitializationOptions {
@@ -80,6 +89,10 @@ export interface FileStatus {
   problem?: string;
   /** How many checks and profiles of this file are waiting or running. */
   pending: number;
+  /** Present when some queries were passed over, wholly or in part. `reason` is that of the first. */
+  unchecked?: { queries: number; of: number; reason: string };
+  /** Program source in which no SQL was found. */
+  hasNoSql?: boolean;
 }
 
 /** A join, or one of its steps. The id lasts while its statement's text is unchanged. */
@@ -261,6 +274,8 @@ export const CLIENT_COMMANDS = {
   switchConnection: 'jediSql.switchConnection',
   /** `{ connection }`: prompts for the password, stores it and sends `jediSql/refresh`. */
   enterPassword: 'jediSql.enterPassword',
+  /** A rule's code: shows its section of the manual. */
+  showRule: 'jediSql.showRule',
 } as const;
 
 /**

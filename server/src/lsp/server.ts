@@ -14,8 +14,8 @@ import { DATABASE_FILES } from './connections/find-databases';
 import { Context } from './context';
 import { codeActions } from './features/code-actions';
 import { completion, COMPLETION_TRIGGERS } from './features/completion';
+import { definition } from './features/definition';
 import { hover } from './features/hover';
-import { inlayHints } from './features/inlay-hints';
 import { connectInTurn } from './lifecycle';
 import { Peer } from './peer';
 import { SERVER_COMMANDS, SETTINGS_SECTION, type WithProgress } from './protocol';
@@ -25,8 +25,9 @@ import { executeCommand } from './requests/commands';
 import { Delayed } from './work/timing';
 
 const CAPABILITIES: ServerCapabilities = {
-  textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental },
+  textDocumentSync: { openClose: true, save: true, change: TextDocumentSyncKind.Incremental },
   hoverProvider: true,
+  definitionProvider: true,
   inlayHintProvider: true,
   completionProvider: { triggerCharacters: COMPLETION_TRIGGERS },
   executeCommandProvider: { commands: Object.values(SERVER_COMMANDS) },
@@ -55,6 +56,7 @@ export function startServer({ workerPath }: { workerPath: string }): void {
 function followDocuments({ peer: { connection }, files }: Context): void {
   connection.onDidOpenTextDocument(({ textDocument }) => files.open(textDocument));
   connection.onDidChangeTextDocument((params) => files.edit(params));
+  connection.onDidSaveTextDocument(({ textDocument }) => files.save(textDocument.uri));
   connection.onDidCloseTextDocument(({ textDocument }) => files.close(textDocument.uri));
 }
 
@@ -101,9 +103,10 @@ function answerRequests(context: Context): void {
         throw error;
       });
   connection.onHover(quietly(hover));
+  connection.onDefinition(quietly(definition));
   connection.onCodeAction(quietly(codeActions));
   connection.onCompletion(quietly(completion));
-  connection.languages.inlayHint.on(quietly(inlayHints));
+  connection.languages.inlayHint.on(quietly(async (params) => context.files.inlayHints(params)));
   connection.onExecuteCommand((params, token) =>
     answer(context, params, token, (call) => executeCommand(params, call)),
   );

@@ -21,6 +21,7 @@ export function readEditorSettings(section: unknown): EditorConfiguration {
     findDatabases: given.findDatabases !== false,
     inlayHints: given.inlayHints !== false,
     diagnostics: given.diagnostics !== false,
+    completeNames: given.completeNames !== false,
     connections: new Map(),
     overrides: {},
     mistakes: [],

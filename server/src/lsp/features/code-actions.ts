@@ -2,15 +2,15 @@ import { CodeActionKind, Command } from 'vscode-languageserver';
 import type { CodeAction, CodeActionParams, TextEdit } from 'vscode-languageserver';
 import { PROJECT_FILE } from '../../config/project-file';
 import type { StatementFinding } from '../../core/findings';
-import { shifted } from '../../core/range';
 import { printable } from '../../report/escape';
+import { offsetInStatement, rangeInFile } from '../../sql/placement';
 import type { Context } from '../context';
-import { findingsOf } from '../files/diagnostics';
+import { findingsIn } from '../files/diagnostics';
 import { stepAt } from '../files/join-sites';
 import { knownProfile, refOf } from '../files/known';
 import { entriesIn, isOnRequest, obstacleOf } from '../files/layout';
 import { SERVER_COMMANDS } from '../protocol';
-import { addDirective, addDirectiveAtTop, expectationOf, fitsInComment } from './directive-edits';
+import { addDirective, addFileDirective, expectationOf, fitsInComment } from './directive-edits';
 import * as offers from './offers';
 import type { Spot } from './spot';
 
@@ -24,12 +24,16 @@ export async function codeActions(
   if (!file) return [];
   const layout = await file.current();
   const selection = file.offsetsOf(params.range);
+  const allFindings = findingsIn(layout);
   const actions = entriesIn(layout, selection)
     .slice(0, MOST_STATEMENTS)
     .flatMap((entry) => {
-      const { start, end } = shifted(selection, -entry.statement.start);
-      const spot = { file, layout, entry, offset: start };
-      const findings = findingsOf(entry).filter(({ range }) => range.start <= end && start <= range.end);
+      const { statement } = entry;
+      const spot = { file, layout, entry, offset: offsetInStatement(statement, selection.start) ?? -1 };
+      const findings = allFindings[layout.entries.indexOf(entry)].filter(({ range }) => {
+        const { start, end } = rangeInFile(statement, range);
+        return start <= selection.end && selection.start <= end;
+      });
       return [
         ...findings.flatMap((finding) => findingActions(spot, finding, params, context)),
         ...joinActions(spot, context),
@@ -59,12 +63,8 @@ function findingActions(
   const { file, entry } = spot;
   const { code, subject, message, evidenceSql: sql, expectation } = finding;
   const connection = entry.link.session?.definition.id ?? '';
-  const actions = finding.fixes.map(({ title, edits }) =>
-    editAction(
-      spot,
-      title,
-      edits.map(({ range, text }) => ({ range: file.rangeOf(entry, range), newText: text })),
-    ),
+  const actions = finding.fixes.flatMap(({ title, edits }) =>
+    editActions(spot, title, file.editsOf(entry, edits)),
   );
   if (sql) {
     const command = offers.showRows({ connection, sql, title: message }, context.peer);
@@ -72,8 +72,8 @@ function findingActions(
   }
   if (expectation) actions.push(...pinActions(spot, expectation));
   actions.push(
-    editAction(spot, `Ignore ${code} in this statement`, [addDirective(file, entry, `ignore ${code}`)]),
-    editAction(spot, `Ignore ${code} in this file`, [addDirectiveAtTop(file, `ignore-file ${code}`)]),
+    ...editActions(spot, `Ignore ${code} in this statement`, addDirective(file, entry, `ignore ${code}`)),
+    ...editActions(spot, `Ignore ${code} in this file`, addFileDirective(file, entry, `ignore-file ${code}`)),
   );
   if (context.workspace.projectFileFor(file.uri)) {
     const title = `Ignore this ${code} for good, in ${PROJECT_FILE}`;
@@ -122,12 +122,14 @@ function pinActions(spot: Spot, expectation: string): CodeAction[] {
   const { file, entry } = spot;
   const directive = `expect ${expectation}`;
   if (!fitsInComment(directive) || entry.statement.text.includes(directive)) return [];
-  const action = editAction(spot, `Pin as an expectation: ${expectation}`, [
+  const actions = editActions(
+    spot,
+    `Pin as an expectation: ${expectation}`,
     addDirective(file, entry, directive),
-  ]);
-  return [{ ...action, kind: CodeActionKind.RefactorRewrite }];
+  );
+  return actions.map((action) => ({ ...action, kind: CodeActionKind.RefactorRewrite }));
 }
 
-function editAction({ file }: Spot, title: string, edits: TextEdit[]): CodeAction {
-  return { title: printable(title), edit: { changes: { [file.uri]: edits } } };
+function editActions({ file }: Spot, title: string, edits: TextEdit[] | undefined): CodeAction[] {
+  return edits ? [{ title: printable(title), edit: { changes: { [file.uri]: edits } } }] : [];
 }

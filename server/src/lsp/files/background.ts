@@ -7,7 +7,7 @@ import { MOST_STATEMENTS } from './read-queries';
 import type { SqlFile } from './sql-file';
 
 /** Statements past these are checked and profiled when a hover asks. */
-const MOST_UNASKED = 2000;
+export const MOST_UNASKED = 2000;
 const REPLAN_MILLISECONDS = 500;
 
 /** Queues the checks and profiles that a file lacks. */

@@ -1,12 +1,17 @@
-import { DiagnosticSeverity, type Diagnostic } from 'vscode-languageserver';
+import { DiagnosticSeverity, type CodeDescription, type Diagnostic } from 'vscode-languageserver';
+import { settleFile } from '../../core/file-findings';
 import type { StatementFinding } from '../../core/findings';
-import { covers, shifted, type Range, type TextEdit } from '../../core/range';
+import { covers, type Range, type TextEdit } from '../../core/range';
 import type { Severity } from '../../core/rule-codes';
 import { printable } from '../../report/escape';
+import { rangeInFile } from '../../sql/placement';
+import { commandUri } from '../command-uri';
 import { SEARCHING } from '../connections/link';
 import type { Peer } from '../peer';
+import { CLIENT_COMMANDS } from '../protocol';
 import { isOnRequest, obstacleOf, type Entry, type Layout } from './layout';
 import type { SqlFile } from './sql-file';
+import { moved, shownIn } from './typing';
 
 /** A diagnostic by its offsets in the file. */
 interface Mark {
@@ -35,26 +40,20 @@ export class Diagnostics {
     private readonly rulesPage: string | undefined,
   ) {}
 
-  /** Moves what is shown along with an edit, as the editor does. */
-  follow({ range: { start, end }, text }: TextEdit): void {
-    const move = (offset: number): number =>
-      offset >= end ? offset + text.length - (end - start) : Math.min(offset, start);
-    this.shown = this.shown
-      .map((mark) => ({ ...mark, range: { start: move(mark.range.start), end: move(mark.range.end) } }))
-      .filter(({ range }) => range.start < range.end);
+  follow(edit: TextEdit): void {
+    this.shown = moved(this.shown, edit);
   }
 
   publish(layout: Layout): void {
-    const { document } = this.file;
     this.shown = layout.scope.editor.diagnostics ? this.marksOf(layout) : [];
     this.send(
       this.shown.map(({ range, severity, message, code }) => ({
-        range: { start: document.positionAt(range.start), end: document.positionAt(range.end) },
+        range: this.file.positionsOf(range),
         severity: SEVERITIES[severity],
         source: 'jedi-sql',
         message: printable(message),
         code,
-        codeDescription: code && this.rulesPage ? { href: `${this.rulesPage}#${code}` } : undefined,
+        codeDescription: code === undefined ? undefined : this.linkTo(code),
       })),
     );
   }
@@ -63,20 +62,27 @@ export class Diagnostics {
     this.send([]);
   }
 
-  private marksOf({ entries, problem }: Layout): Mark[] {
+  private marksOf(layout: Layout): Mark[] {
+    const { entries, problem } = layout;
     if (problem) return [{ range: { start: 0, end: 0 }, severity: 'information', message: problem }];
-    return entries.flatMap((entry) => {
-      const { start, text } = entry.statement;
-      const findings = findingsOf(entry);
-      const isNews = ({ range }: Mark): boolean =>
-        !findings.some((finding) => covers(range, finding.range.start));
-      const own = [...directiveMarks(entry).filter(isNews), ...findings];
-      const marks = own.map((mark) => ({ ...mark, range: shifted(mark.range, start) }));
-      if (!isAwaitingCheck(entry)) return marks;
-      const isInside = ({ range, code }: Mark): boolean =>
-        code !== undefined && range.start >= start && range.end <= start + text.length;
-      return [...marks, ...this.shown.filter(isInside)];
+    const unfinished = this.file.typing.unfinishedIn(layout)?.entry;
+    const findings = findingsIn(layout);
+    return entries.flatMap((entry, position) => {
+      const earlier = (): Mark[] => shownIn(this.shown, entry).filter(({ code }) => code !== undefined);
+      const own = entry === unfinished ? [] : findings[position];
+      const isNews = ({ range }: Mark): boolean => !own.some((finding) => covers(range, finding.range.start));
+      const marks = [...directiveMarks(entry).filter(isNews), ...own].map((mark) => ({
+        ...mark,
+        range: rangeInFile(entry.statement, mark.range),
+      }));
+      return entry === unfinished || isAwaitingCheck(entry) ? [...marks, ...earlier()] : marks;
     });
+  }
+
+  /** An extended client renders the manual. Any other is given its file. */
+  private linkTo(code: string): CodeDescription | undefined {
+    if (this.peer.isExtended) return { href: commandUri(CLIENT_COMMANDS.showRule, [code]) };
+    return this.rulesPage ? { href: `${this.rulesPage}#${code}` } : undefined;
   }
 
   private send(diagnostics: Diagnostic[]): void {
@@ -88,11 +94,14 @@ export class Diagnostics {
   }
 }
 
-/** Findings on older data stay only while a new check is on its way. */
-export function findingsOf({ analysis, link }: Entry): StatementFinding[] {
-  const lint = analysis?.lint;
-  const isValid = lint && (lint.isCurrent || !isOnRequest(link));
-  return (isValid && lint.value?.findings) || [];
+/** One list for each entry. Findings on older data stay only while a new check is on its way. */
+export function findingsIn({ entries, isMigration }: Layout): StatementFinding[][] {
+  const results = entries.map(({ analysis, link }) => {
+    const lint = analysis?.lint;
+    const isValid = lint && (lint.isCurrent || !isOnRequest(link));
+    return (isValid && (lint.value ?? lint.salvage)) || { findings: [], skipped: [] };
+  });
+  return settleFile(results, { isMigration }).map(({ findings }) => findings);
 }
 
 function isAwaitingCheck({ analysis, link }: Entry): boolean {

@@ -10,11 +10,15 @@ export interface JoinSite extends Profiled {
   anchor: Range;
   /** Why it cannot be profiled. */
   problem?: string;
+  /** Whether a WHERE clause stands between its rows and the result. */
+  hasFilter: boolean;
   steps: StepSite[];
 }
 
 /** The last step of a join has that join's id and target. */
 export interface StepSite extends Profiled {
+  /** What it adds to the join. */
+  name: string;
   keyword: Range;
   /** ON or USING. */
   conditionKeyword?: Range;
@@ -55,7 +59,15 @@ function blockSite(block: Block, position: number): JoinSite {
   const steps: StepSite[] = [];
   const { title } = walk(block.from);
   const range = { start: Math.min(block.anchor.start, block.fromRange.start), end: block.fromRange.end };
-  return { ...whole, title, range, anchor: block.anchor, problem: block.problem, steps };
+  return {
+    ...whole,
+    title,
+    range,
+    anchor: block.anchor,
+    problem: block.problem,
+    hasFilter: block.where !== undefined,
+    steps,
+  };
 
   /** A chain of joins can be thousands deep on its left, so only right sides recurse. */
   function walk(tree: JoinTree): { title: string; end: number } {
@@ -71,8 +83,9 @@ function blockSite(block: Block, position: number): JoinSite {
       );
       end = join.conditionRange?.end ?? right.end;
       const { keyword, conditionKeyword } = join;
+      const name = join.right.kind === 'source' ? join.right.source.alias : right.title;
       const own = { id: `${position}@${keyword.start}`, target: { block: position, step: keyword.start } };
-      steps.push({ ...(join === block.from ? whole : own), title, keyword, conditionKeyword, end });
+      steps.push({ ...(join === block.from ? whole : own), title, name, keyword, conditionKeyword, end });
     }
     return { title, end };
   }
@@ -86,6 +99,13 @@ function semiJoinSite(block: Block, position: number, semiJoin: number): JoinSit
     title: `${left} ${JOIN_SYMBOLS[anti ? 'anti' : 'semi']} subquery`,
     target: { block: position, semiJoin },
   };
-  const steps = [{ ...profiled, keyword, end: condition.range.end }];
-  return { ...profiled, range: condition.range, anchor: keyword, problem: block.problem, steps };
+  const steps = [{ ...profiled, name: 'subquery', keyword, end: condition.range.end }];
+  return {
+    ...profiled,
+    range: condition.range,
+    anchor: keyword,
+    problem: block.problem,
+    hasFilter: false,
+    steps,
+  };
 }

@@ -1,7 +1,10 @@
+import { URI } from 'vscode-uri';
 import type { Syntax } from '../../core/catalog';
 import type { Range } from '../../core/range';
+import { isReplayed } from '../../core/replayed';
 import type { Statement } from '../../core/statement';
 import { count } from '../../core/words';
+import { extentInFile, offsetInStatement } from '../../sql/placement';
 import { linkByName, linkOfFile, type Link, type LinkContext } from '../connections/link';
 import type { Scope } from '../connections/workspace';
 import { inSlices } from '../work/timing';
@@ -16,6 +19,8 @@ export interface Layout {
   entries: Entry[];
   /** By the name in a `connection` directive; undefined for statements under none. */
   links: Map<string | undefined, Link>;
+  /** The file is a step of the DDL that its schema is replayed from, so it speaks of an earlier schema. */
+  isMigration?: boolean;
   /** Why the file as a whole is passed over. */
   problem?: string;
 }
@@ -69,7 +74,12 @@ export async function layOut(source: LayoutSource): Promise<Layout> {
     }
   }
   entries.sort((a, b) => a.statement.start - b.statement.start);
-  return { version, scope, entries, links };
+  const { fsPath } = URI.parse(source.uri);
+  const isMigration = [...links.values()].some(
+    ({ session }) =>
+      session?.catalog && isReplayed(session.catalog) && session.catalog.files.includes(fsPath),
+  );
+  return { version, scope, entries, links, isMigration };
 }
 
 export function syntaxOf({ session }: Link): Syntax | undefined {
@@ -78,13 +88,18 @@ export function syntaxOf({ session }: Link): Syntax | undefined {
 
 /** The statements that overlap or touch the range. */
 export function entriesIn({ entries }: Layout, { start, end }: Range): Entry[] {
-  return entries.filter(
-    ({ statement }) => statement.start <= end && start <= statement.start + statement.text.length,
-  );
+  return entries.filter(({ statement }) => statement.start <= end && start <= extentInFile(statement).end);
 }
 
 export function entryAt(layout: Layout, offset: number): Entry | undefined {
-  return entriesIn(layout, { start: offset, end: offset }).at(-1);
+  return entriesIn(layout, { start: offset, end: offset }).findLast(
+    ({ statement }) => offsetInStatement(statement, offset) !== undefined,
+  );
+}
+
+/** The last statement that begins at or before the offset. */
+export function entryBefore({ entries }: Layout, offset: number): Entry | undefined {
+  return entries.findLast(({ statement }) => statement.start <= offset);
 }
 
 /** Why nothing can be measured for the statement just now. */

@@ -2,10 +2,11 @@ import { Worker } from 'node:worker_threads';
 import type { Syntax } from '../../core/catalog';
 import { messageOf, Refusal } from '../../core/errors';
 import type { Statement } from '../../core/statement';
-import { isWorthReading, readScript } from '../../sql/script';
+import { statementsIn, type SqlText } from '../../sql/file';
+import { isWorthReading } from '../../sql/script';
 
 export interface Reading {
-  text: string;
+  texts: SqlText[];
   syntax: Syntax;
 }
 
@@ -16,8 +17,8 @@ export const LONGEST_STATEMENT = 250_000;
 export const MOST_STATEMENTS = 20_000;
 
 /** The statements that can have a hover or a diagnostic. Of one that is too long, the text is cut off. */
-export function readQueries({ text, syntax }: Reading): Statement[] {
-  return readScript(text, syntax)
+export function readQueries({ texts, syntax }: Reading): Statement[] {
+  return statementsIn(texts, syntax)
     .filter(isWorthReading)
     .slice(0, MOST_STATEMENTS)
     .map((statement) => ({ ...statement, text: statement.text.slice(0, LONGEST_STATEMENT + 1) }));

@@ -1,9 +1,12 @@
 // What the rules could not check. It is no fault of the user's SQL, so it gets no diagnostic.
 import type { LintResult } from '../../core/findings';
 import { covers } from '../../core/range';
+import { SEARCHING } from '../connections/link';
 import type { Peer } from '../peer';
+import type { FileStatus } from '../protocol';
 import { CANCELLED } from '../work/job-queue';
-import type { Entry, Layout } from './layout';
+import { MOST_UNASKED } from './background';
+import { isOnRequest, obstacleOf, TOO_LONG, type Entry, type Layout } from './layout';
 import type { SqlFile } from './sql-file';
 
 type Part = LintResult['skipped'][number];
@@ -21,6 +24,22 @@ export function uncheckedIn(entry: Entry, block: number): string[] {
       .filter((at) => covers(blocks[at].range, range.start))
       .sort((a, b) => blocks[b].range.start - blocks[a].range.start)[0];
   return uncheckedParts(entry).flatMap((part) => (ownerOf(part) === block ? part.reason : []));
+}
+
+/** How many of the file's queries show no finding only because they could not be checked. */
+export function uncheckedQueries({ entries, scope }: Layout): FileStatus['unchecked'] {
+  if (!scope.editor.diagnostics) return undefined;
+  const reasons = entries.flatMap(({ analysis, link }, position) => {
+    if (!analysis) return TOO_LONG;
+    if (analysis.lint?.isCurrent)
+      return analysis.lint.problem ?? analysis.lint.value?.skipped[0]?.reason ?? [];
+    if (!analysis.mayNeedLint || analysis.lint?.isPending || link.problem === SEARCHING) return [];
+    if (isOnRequest(link)) return 'this connection is read only on request';
+    return (
+      obstacleOf(link) ?? (position < MOST_UNASKED ? [] : 'the file has too many queries to check unasked')
+    );
+  });
+  return reasons.length > 0 ? { queries: reasons.length, of: entries.length, reason: reasons[0] } : undefined;
 }
 
 /** Writes each reason to the log once for as long as the file is open. */

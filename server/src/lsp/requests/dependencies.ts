@@ -27,9 +27,12 @@ export async function pin(
   const { dialect, name } = session.definition;
   const directive = `expect ${expectationOf(profile, dependency, dialect)}`;
   if (!fitsInComment(directive + name))
-    throw new Refusal('a name with a line break cannot stand in a directive');
-  if (place)
-    return { edit: { changes: { [place.file.uri]: [addDirective(place.file, place.entry, directive)] } } };
+    throw new Refusal('a name with a line break or */ cannot stand in a directive');
+  if (place) {
+    const edits = addDirective(place.file, place.entry, directive);
+    if (!edits) throw new Refusal('that directive cannot be written in this string');
+    return { edit: { changes: { [place.file.uri]: edits } } };
+  }
   const comments = [`connection ${name}`, directive].map(directiveComment);
   return { sql: [...comments, `SELECT * FROM ${nameAsWritten(title, dialect)};`, ''].join('\n') };
 }

@@ -1,9 +1,11 @@
 import { sumOf } from '../../core/collections';
 import { covers } from '../../core/range';
+import { offsetInStatement } from '../../sql/placement';
 import { stepAt, type JoinSite } from '../files/join-sites';
 import { countsIn, knownProfile, refOf } from '../files/known';
-import { entryAt, isOnRequest, obstacleOf, type Entry } from '../files/layout';
+import { entryAt, entryBefore, isOnRequest, obstacleOf, type Entry } from '../files/layout';
 import type { SqlFile } from '../files/sql-file';
+import { uncheckedQueries } from '../files/unchecked';
 import type { FileStatus, JoinInfo, JoinRef, Page, ServerRequests } from '../protocol';
 import { inSlices } from '../work/timing';
 import type { Call } from './call';
@@ -41,7 +43,7 @@ export async function joinAt(
   const entry = entryAt(layout, fileOffset) ?? entryAt(layout, fileOffset - 1);
   const sites = entry?.analysis?.joins ?? [];
   if (!entry || sites.length === 0) return null;
-  const offset = fileOffset - entry.statement.start;
+  const offset = offsetInStatement(entry.statement, fileOffset) ?? entry.statement.text.length;
   const around = sites
     .filter(({ range }) => covers(range, offset))
     .sort((a, b) => b.range.start - a.range.start);
@@ -53,16 +55,18 @@ export async function fileStatus(
   { context }: Call,
 ): Promise<FileStatus> {
   const file = context.files.find(uri);
-  if (!file) return { problem: 'this file is not open as SQL', pending: 0 };
-  const { entries, links, problem } = await file.current();
+  if (!file) return { problem: 'this file is not open as SQL', pending: 0, hasNoSql: true };
+  const layout = await file.current();
+  const { entries, links, problem } = layout;
   const offset = position ? file.document.offsetAt(position) : 0;
-  const link =
-    entries.findLast(({ statement }) => statement.start <= offset)?.link ?? [...links.values()].at(0);
+  const link = entryBefore(layout, offset)?.link ?? [...links.values()].at(0);
   return {
     connection: link?.session && context.connections.infoOf(link.session),
     reason: link?.reason,
     problem: problem ?? link?.problem,
     pending: sumOf(entries, ({ analysis }) => analysis?.pending ?? 0),
+    unchecked: uncheckedQueries(layout),
+    hasNoSql: file.isProgram && entries.length === 0 && !problem,
   };
 }
 

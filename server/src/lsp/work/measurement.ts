@@ -33,7 +33,7 @@ interface Moment {
 
 /** One question to a database, with its latest answer. All who want it share one job. */
 export class Measurement<M extends Method> {
-  private outcome?: Moment & { value?: Result<M>; error?: unknown };
+  private outcome?: Moment & { value?: Result<M>; error?: unknown; progress?: Progress<M> };
   private job?: { done: Promise<void>; controller: AbortController; began?: Moment; progress?: Progress<M> };
   private readonly demands = new Set<Demand<M>>();
 
@@ -55,6 +55,11 @@ export class Measurement<M extends Method> {
 
   get progress(): Progress<M> | undefined {
     return this.job?.began?.revision === this.question.session.revision ? this.job.progress : undefined;
+  }
+
+  /** What had been reported when the work on the present data failed, as at a time limit. */
+  get salvage(): Progress<M> | undefined {
+    return this.problem ? this.outcome?.progress : undefined;
   }
 
   get isPending(): boolean {
@@ -117,7 +122,7 @@ export class Measurement<M extends Method> {
     const { session, method, params, settings, group, onChange } = this.question;
     const now = (): Moment => ({ epoch: session.epoch, revision: session.revision });
     const controller = new AbortController();
-    const finish = (outcome?: { value?: Result<M>; error?: unknown }): void => {
+    const finish = (outcome?: { value?: Result<M>; error?: unknown; progress?: Progress<M> }): void => {
       if (this.job !== job) return;
       this.job = undefined;
       if (outcome) this.outcome = { ...(job.began ?? now()), ...outcome };
@@ -141,7 +146,7 @@ export class Measurement<M extends Method> {
         (value) => finish({ value }),
         (error: unknown) => {
           // The session reports an outage, and the question is asked again once that is over.
-          finish(error instanceof DatabaseUnavailable ? undefined : { error });
+          finish(error instanceof DatabaseUnavailable ? undefined : { error, progress: job.progress });
           if (error instanceof DatabaseUnavailable) throw error;
         },
       ),

@@ -21,6 +21,15 @@ export class Questions {
     return cached(this.summaries, { session, method: 'review', params, settings });
   }
 
+  about<M extends 'describeTable' | 'describeColumn'>(
+    session: Session,
+    method: M,
+    params: Requests[M]['params'],
+    settings: Settings,
+  ): Measurement<M> {
+    return cached(this.summaries, { session, method, params, settings });
+  }
+
   profile(session: Session, target: ProfileTarget, all: boolean, settings: Settings): Measurement<'profile'> {
     const question = { session, method: 'profile', params: { target, all }, settings } as const;
     return cached(all ? this.fullLists : this.summaries, question);

@@ -1,11 +1,10 @@
-import { CompletionItemKind, type CompletionItem, type CompletionParams } from 'vscode-languageserver';
-import { DEFAULT_SEVERITY, RULE_CODES } from '../../core/rule-codes';
-import { nameAsWritten } from '../../sql/names';
-import type { Context } from '../context';
-import type { Layout } from '../files/layout';
-import { fitsInComment } from './directive-edits';
-
-export const COMPLETION_TRIGGERS = [' ', ',', '.'];
+import { CompletionItemKind, type CompletionItem, type Position } from 'vscode-languageserver';
+import { DEFAULT_SEVERITY, RULE_CODES } from '../../../core/rule-codes';
+import { nameAsWritten } from '../../../sql/names';
+import { extentInFile } from '../../../sql/placement';
+import type { Layout } from '../../files/layout';
+import type { SqlFile } from '../../files/sql-file';
+import { fitsInComment } from '../directive-edits';
 
 interface Choice {
   label: string;
@@ -18,20 +17,20 @@ const DIRECTIVES = {
   expect: 'A dependency that must hold',
   ignore: 'Silences rules in this statement',
   'ignore-file': 'Silences rules in this file',
+  param: 'A value to measure a parameter with',
 };
 /** The directive that is being typed: its keyword once that is finished, and what follows. */
-const TYPED = /(?:--|#|\/\*|^\s*\*?)\s*(?:jedi-sql\s+(?:([\w-]+)\s+)?|(@conn)\s+)((?:(?!\*\/).)*)$/i;
+const TYPED = /(?:--|#|\/\/|\/\*|^\s*\*?)\s*(?:jedi-sql\s+(?:([\w-]+)\s+)?|(@conn)\s+)((?:(?!\*\/).)*)$/i;
 const LONGEST_LINE = 2000;
 
-/** Completes only within directives, so that it never competes with another SQL extension. */
-export async function completion(
-  { textDocument, position }: CompletionParams,
-  context: Context,
-): Promise<CompletionItem[]> {
-  const file = context.files.find(textDocument.uri);
-  if (!file || position.character > LONGEST_LINE) return [];
+/** Undefined where the caret is in no directive. */
+export async function completeDirective(
+  file: SqlFile,
+  position: Position,
+): Promise<CompletionItem[] | undefined> {
+  if (position.character > LONGEST_LINE) return undefined;
   const typed = TYPED.exec(file.document.getText({ start: { ...position, character: 0 }, end: position }));
-  if (!typed) return [];
+  if (!typed) return undefined;
   const [, keyword, shorthand, rest] = typed;
   const items = (choices: Choice[], word: string): CompletionItem[] => {
     const range = { start: { ...position, character: position.character - word.length }, end: position };
@@ -80,9 +79,7 @@ export async function completion(
 
 /** The columns of the statement that a directive at this offset applies to. */
 async function columnsAt({ entries }: Layout, offset: number): Promise<Choice[]> {
-  const analysis = entries.find(
-    ({ statement }) => statement.start + statement.text.length >= offset,
-  )?.analysis;
+  const analysis = entries.find(({ statement }) => extentInFile(statement).end >= offset)?.analysis;
   const catalog = await analysis?.subject.session?.open(analysis.schemas).catch(() => undefined);
   if (!analysis || !catalog) return [];
   const choices = new Map<string, Choice>();

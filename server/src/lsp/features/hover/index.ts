@@ -1,46 +1,37 @@
 import type { Hover, HoverParams } from 'vscode-languageserver';
-import type { Range } from '../../core/range';
-import { plainText } from '../../core/words';
-import type { Context } from '../context';
-import { stepAt } from '../files/join-sites';
-import { obstacleOf, TOO_LONG } from '../files/layout';
-import { uncheckedAt, uncheckedIn } from '../files/unchecked';
-import { waitAtMost } from '../work/timing';
+import type { Range } from '../../../core/range';
+import { plainText } from '../../../core/words';
+import type { Context } from '../../context';
+import { stepAt } from '../../files/join-sites';
+import { obstacleOf, TOO_LONG } from '../../files/layout';
+import { uncheckedAt, uncheckedIn } from '../../files/unchecked';
+import { waitAtMost } from '../../work/timing';
+import { nameAt } from '../name-at';
+import { finderOf, locate, type Spot } from '../spot';
 import { renderCard, sentence, type Line } from './card';
-import { joinCard, measureStep, skippedLine } from './hover-join';
-import { measureName, nameAt, nameCard } from './hover-name';
-import { spotAt, type Spot } from './spot';
+import { joinCard, measureStep, skippedLine } from './join';
+import { measureName, nameCard } from './name';
 
 /** A hover cannot be updated once it shows, so it waits a little for something worth showing. */
 const LONGEST_WAIT_MILLISECONDS = 1200;
 const MOST_REASONS = 3;
 
-export async function hover(
-  { textDocument, position }: HoverParams,
-  context: Context,
-): Promise<Hover | null> {
-  const file = context.files.find(textDocument.uri);
-  if (!file) return null;
-  const { version } = file.document;
-  // Each wait may bring a new connection or catalog, and with it a new layout.
-  const locate = async (): Promise<Spot | undefined> => {
-    const layout = await file.current();
-    return layout.version === version ? spotAt(file, layout, file.document.offsetAt(position)) : undefined;
-  };
-
-  const measure = async (): Promise<void> => {
-    if (!(await locate())?.entry.link.session) await context.workspace.searched;
-    const analysis = (await locate())?.entry.analysis;
-    const session = analysis?.subject.session;
-    if (!session || session.problem) return;
-    await session.reach(analysis.schemas);
-    const spot = await locate();
-    const found = spot && stepAt(spot.entry.analysis?.joins ?? [], spot.offset);
-    if (spot) await (found ? measureStep(spot, found.join, found.step, context) : measureName(spot, context));
-  };
-  await waitAtMost(LONGEST_WAIT_MILLISECONDS, measure());
-  const spot = await locate();
+export async function hover(params: HoverParams, context: Context): Promise<Hover | null> {
+  const find = finderOf(params, context);
+  await waitAtMost(LONGEST_WAIT_MILLISECONDS, measure(params, context));
+  const spot = await find();
   return spot ? hoverAt(spot, context) : null;
+}
+
+async function measure(params: HoverParams, context: Context): Promise<void> {
+  const spot = await locate(params, context);
+  const analysis = spot?.entry.analysis;
+  if (!spot || !analysis?.subject.session?.catalog) return;
+  const { joins, resolved } = analysis;
+  const found = stepAt(joins, spot.offset);
+  if (found) return measureStep(spot, found.join, found.step, context);
+  const named = nameAt(resolved, spot.offset);
+  if (named) await measureName(spot, named, context);
 }
 
 function hoverAt(spot: Spot, context: Context): Hover | null {
@@ -56,7 +47,7 @@ function hoverAt(spot: Spot, context: Context): Hover | null {
     const { join, step, range } = found;
     return show(joinCard(spot, join, step, peer), uncheckedIn(entry, join.target.block), range);
   }
-  const name = nameAt(spot);
+  const name = entry.analysis && nameAt(entry.analysis.resolved, offset);
   if (name) return show(nameCard(spot, name, context), uncheckedAt(entry, offset), name.range);
   // A statement past a limit is not parsed, so only its text can tell that this is a join.
   const problem = entry.analysis ? entry.analysis.resolved.problem : TOO_LONG;
@@ -71,5 +62,5 @@ function withUnchecked(lines: Line[], reasons: string[]): Line[] {
     .filter((reason) => !said.includes(reason))
     .slice(0, MOST_REASONS)
     .map((reason) => ({ text: [sentence(`Not fully checked: ${reason}`)] }));
-  return lines.toSpliced(lines.findLastIndex(({ title, text }) => title ?? text) + 1, 0, ...added);
+  return lines.toSpliced(lines.at(-1)?.links ? -1 : lines.length, 0, ...added);
 }

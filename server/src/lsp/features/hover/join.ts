@@ -1,29 +1,21 @@
-import type { Profile, StepProfile } from '../../core/profile';
-import {
-  approximateLine,
-  caveats,
-  highlightLine,
-  isFilter,
-  matchingParts,
-  shownSentence,
-  stepFacts,
-  stepShape,
-  stepTitle,
-} from '../../report/wording';
-import type { Context } from '../context';
-import type { JoinSite, StepSite } from '../files/join-sites';
-import { knownCounts, knownProfile, refOf } from '../files/known';
-import { isOnRequest, obstacleOf } from '../files/layout';
-import type { Peer } from '../peer';
-import { PRIORITY } from '../work/job-queue';
-import { waitAtMost } from '../work/timing';
+import type { Profile } from '../../../core/profile';
+import { count } from '../../../core/words';
+import { caveats } from '../../../report/wording';
+import type { Context } from '../../context';
+import type { JoinSite, StepSite } from '../../files/join-sites';
+import { knownCounts, knownProfile, refOf } from '../../files/known';
+import { isOnRequest, obstacleOf } from '../../files/layout';
+import type { Peer } from '../../peer';
+import { PRIORITY } from '../../work/job-queue';
+import { waitAtMost } from '../../work/timing';
+import * as offers from '../offers';
+import type { Spot } from '../spot';
 import { sentence, type Line } from './card';
-import * as offers from './offers';
-import type { Spot } from './spot';
+import { dependencyLines, needsEarlierSteps, stepLines, wholeJoinLines } from './join-facts';
+import { underlinedAt } from './underlined';
 
 /** Once there are counts to show, how much longer to wait for the dependencies. */
 const WAIT_AFTER_COUNTS_MILLISECONDS = 400;
-const MOST_APPROXIMATE = 3;
 const OUTDATED = 'The data may have changed since this was measured.';
 
 /** Puts the step at the head of the queue, and resolves when it is time to show what is known. */
@@ -36,17 +28,24 @@ export async function measureStep(
   const { analysis, link } = entry;
   const measurement = analysis?.profileOf(step);
   if (!analysis || !measurement || join.problem || isOnRequest(link)) return;
-  if (measurement.isCurrent && measurement.value) return;
+  const inputs = earlierSteps(join, step).flatMap((earlier) => analysis.profileOf(earlier) ?? []);
+  const lacking = (profile: Profile): typeof inputs =>
+    needsEarlierSteps(profile) ? inputs.filter(({ isCurrent }) => !isCurrent) : [];
+  if (measurement.isCurrent && measurement.value && lacking(measurement.value).length === 0) return;
 
   const wasCounted = Boolean(measurement.progress?.steps.length);
   const signal = AbortSignal.any([context.nextHover(), analysis.signal]);
   await new Promise<void>((resolve) => {
     const waitBriefly = (): void => void waitAtMost(WAIT_AFTER_COUNTS_MILLISECONDS, done).then(resolve);
     const onProgress = ({ steps }: Profile): void => (steps.length > 0 ? waitBriefly() : undefined);
-    const done = measurement.get({ priority: PRIORITY.hovered, signal, onProgress }).then(
-      () => resolve(),
-      () => resolve(),
-    );
+    const demand = { priority: PRIORITY.hovered, signal };
+    const done = measurement
+      .get({ ...demand, onProgress })
+      .then((profile) => Promise.all(lacking(profile).map((input) => input.get(demand))))
+      .then(
+        () => resolve(),
+        () => resolve(),
+      );
     if (wasCounted) resolve();
     else if (knownCounts(entry, join, step)?.isOutdated === false) waitBriefly();
   });
@@ -56,7 +55,8 @@ export async function measureStep(
     analysis.catchUp(layout.scope.editor.diagnostics);
 }
 
-export function joinCard({ file, layout, entry }: Spot, join: JoinSite, step: StepSite, peer: Peer): Line[] {
+export function joinCard(spot: Spot, join: JoinSite, step: StepSite, peer: Peer): Line[] {
+  const { file, layout, entry } = spot;
   const { link } = entry;
   const { session } = link;
   const { title } = step;
@@ -78,7 +78,12 @@ export function joinCard({ file, layout, entry }: Spot, join: JoinSite, step: St
   const isIdle = isOnRequest(link) && !measurement?.isPending;
   const again = isIdle && !measurement?.isCurrent ? offers.analyse(target) : offers.refresh(id);
 
-  const lines = counted ? headingLines(counted.profile, counted.counts) : [{ title }];
+  const whole = known?.profile.steps.length
+    ? wholeJoinLines(known.profile, step.id === join.id && join.hasFilter)
+    : [];
+  const lines = counted
+    ? [...whole, ...stepLines(counted.profile, counted.counts, { withRows: whole.length === 0 })]
+    : [{ title }];
   if ((known ?? counted)?.isOutdated) lines.push({ text: [OUTDATED + (isIdle ? '' : ' Measuring again…')] });
   if (measurement?.problem) {
     lines.push(skippedLine(measurement.problem), { links: [isIdle ? offers.analyse(target) : again] });
@@ -87,14 +92,14 @@ export function joinCard({ file, layout, entry }: Spot, join: JoinSite, step: St
       isIdle ? { text: [`${name} is profiled only on request`], links: [again] } : { text: ['Profiling…'] },
     );
   } else if (known.profile.status === 'skipped') {
-    lines.push(...profileLines(known.profile), { links: [again] });
+    lines.push(...caveatLines(known.profile), { links: [again] });
   } else {
-    const links = [offers.showAll(target, peer), again];
-    lines.push(
-      ...profileLines(known.profile),
-      { text: [shownSentence(known.profile)] },
-      { links, tight: true },
-    );
+    const { profile } = known;
+    const earlier = earlierSteps(join, step).flatMap((input) => knownProfile(entry, input)?.profile ?? []);
+    lines.push(...caveatLines(profile), ...dependencyLines(profile, earlier, underlinedAt(spot)), {
+      text: [totalOf(profile)],
+      links: [offers.showAll(target, peer), again],
+    });
   }
   return lines;
 }
@@ -103,20 +108,17 @@ export function skippedLine(reason: string): Line {
   return { text: [sentence(`Skipped: ${reason}`)] };
 }
 
-/** Unmatched rows take many words, so each side gets a line of its own. */
-function headingLines(profile: Profile, step: StepProfile): Line[] {
-  const title = stepTitle(profile, step);
-  if (isFilter(step) || step.left.unmatched + step.right.unmatched === 0)
-    return [{ title, text: stepFacts(profile, step) }];
-  const sides = matchingParts(profile, step).map((side) => ({ text: [side], tight: true }));
-  return [{ title, text: [stepShape(step)] }, ...sides];
+function caveatLines(profile: Profile): Line[] {
+  return caveats(profile).map((caveat, position) => ({ text: [caveat], tight: position > 0 }));
 }
 
-function profileLines(profile: Profile): Line[] {
-  const madeExactFirst = profile.approximate.toSorted((a, b) => Number(!a.madeExact) - Number(!b.madeExact));
-  return [
-    ...caveats(profile).map((caveat) => [caveat]),
-    ...profile.highlights.map(highlightLine),
-    ...madeExactFirst.slice(0, MOST_APPROXIMATE).map((dependency) => approximateLine(profile, dependency)),
-  ].map((text, position) => ({ text, tight: position > 0 }));
+/** The step before it, if there is one. */
+function earlierSteps(join: JoinSite, step: StepSite): StepSite[] {
+  return join.steps.slice(0, join.steps.indexOf(step)).slice(-1);
+}
+
+/** "45 dependencies in all", which the link beside it lists. */
+function totalOf({ dependencyCount, status, schemaOnly }: Profile): string {
+  if (schemaOnly || dependencyCount === 0) return '';
+  return `${count(dependencyCount, 'dependency', 'dependencies')} ${status === 'complete' ? 'in all' : 'so far'}`;
 }

@@ -1,7 +1,8 @@
 import { MarkupKind, type Command, type MarkupContent } from 'vscode-languageserver';
-import { plainText, type Prose } from '../../core/words';
-import { escapeMarkdown, markdownOf, printable } from '../../report/escape';
-import type { Peer } from '../peer';
+import { count, plainText, type Prose } from '../../../core/words';
+import { escapeMarkdown, markdownOf, printable } from '../../../report/escape';
+import { commandUri } from '../../command-uri';
+import type { Peer } from '../../peer';
 
 /** A line of a hover. Its parts are set apart by dots, and all of its text is escaped. */
 export interface Line {
@@ -32,6 +33,13 @@ export function sentence(clause: string): string {
   return clause.replace(/^[a-z]+(?= )/, (word) => word[0].toUpperCase() + word.slice(1)).replace(/\.?$/, '.');
 }
 
+/** "Keys: a, b and 3 more"; nothing for no items. */
+export function listOf(opening: string, items: readonly Prose[], most: number): Prose {
+  if (items.length === 0) return [];
+  const shown = items.slice(0, most).flatMap((item, position) => [position > 0 ? ', ' : '', ...item]);
+  return [opening, ...shown, items.length > most ? ` and ${count(items.length - most)} more` : ''];
+}
+
 function markdownLine({ title, text, links = [] }: Line, withLinks: boolean): string {
   const parts = [title && `**${escapeMarkdown(title.trim())}**`, text && markdownOf(text)];
   return [...parts, ...(withLinks ? links.map(markdownLink) : [])].filter(Boolean).join(SEPARATOR);
@@ -42,8 +50,5 @@ function plainLine({ title, text }: Line): string {
 }
 
 function markdownLink({ title, command, arguments: values }: Command): string {
-  // The editor decodes the query twice, so a percent sign in a name or a URI goes as a JSON escape.
-  const json = JSON.stringify(values).replaceAll('%', '\\u0025');
-  const query = encodeURIComponent(json).replace(/[()]/g, (bracket) => (bracket === '(' ? '%28' : '%29'));
-  return `[${escapeMarkdown(title)}](command:${command}?${query})`;
+  return `[${escapeMarkdown(title)}](${commandUri(command, values)})`;
 }
