@@ -1,5 +1,5 @@
 // The programs that some tests need: where they are, and how to get them without root.
-import { spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
@@ -12,11 +12,15 @@ const mysql = (version) => ({
   conda: [`mysql-server=${version}`, `mysql-client=${version}`],
 });
 
-/** `names` are sought on the PATH, and `file` in the cache. conda-forge has no MariaDB server. */
+const mariadb = (name) => ({ names: [name], file: `mariadb/bin/${name}`, debian: 'mariadb-server' });
+
+/** `names` are sought on the PATH, and `file` in the cache. */
 const PROGRAMS = {
   'MySQL 8.0': mysql('8.0'),
   'MySQL 9.6': mysql('9.6'),
-  mariadbd: { names: ['mariadbd'], debian: 'mariadb-server' },
+  mariadbd: mariadb('mariadbd'),
+  mariadb: mariadb('mariadb'),
+  'mariadb-install-db': mariadb('mariadb-install-db'),
   sqlite3: { names: ['sqlite3'], file: 'sqlite/bin/sqlite3', conda: ['sqlite'], debian: 'sqlite3' },
   chromium: { names: ['chromium', 'chromium-browser', 'google-chrome'], debian: 'chromium' },
 };
@@ -36,7 +40,7 @@ export function findProgram(program) {
   return [
     ...names.flatMap((name) => folders.map((folder) => path.join(folder, name + suffix))),
     ...cached,
-  ].find((candidate) => fs.statSync(candidate, { throwIfNoEntry: false })?.isFile());
+  ].find((candidate) => fs.existsSync(candidate) && fs.statSync(candidate).isFile());
 }
 
 /** The command that gets a missing program. */
@@ -47,23 +51,56 @@ export function commandFor(program) {
 
 /** Fetches each missing program that can be had here. A failure only leaves it missing. */
 export function fetchPrograms() {
-  const micromamba = findProgram('micromamba');
   for (const [program, { file, conda }] of Object.entries(PROGRAMS)) {
-    if (!micromamba || !conda || findProgram(program)) continue;
+    const canFetch = conda ? findProgram('micromamba') : program === 'mariadbd' && findProgram('apt-get');
+    if (!canFetch || findProgram(program)) continue;
     const folder = folderOf(file);
     console.log(`Fetching ${program} into ${folder}`);
     fs.rmSync(folder, { recursive: true, force: true });
-    const options = [
-      '--yes',
-      '--quiet',
-      '--override-channels',
-      '--channel',
-      'conda-forge',
-      '--prefix',
-      folder,
+    try {
+      if (conda) fromCondaForge(conda, folder);
+      else unpackMariaDb(folder);
+      fs.writeFileSync(path.join(folder, READY), '');
+    } catch (error) {
+      console.error(`${program} could not be fetched: ${error.message}`);
+    }
+  }
+}
+
+function fromCondaForge(packages, folder) {
+  const options = ['--yes', '--quiet', '--override-channels', '--channel', 'conda-forge', '--prefix', folder];
+  execFileSync('micromamba', ['create', ...options, ...packages], { stdio: 'inherit' });
+}
+
+/** conda-forge has no MariaDB server, so Debian's packages are unpacked, with the libraries that are missing. */
+function unpackMariaDb(folder) {
+  const [bin, downloads] = ['bin', 'downloads'].map((name) => path.join(folder, name));
+  for (const made of [bin, path.join(downloads, 'lists/partial')]) fs.mkdirSync(made, { recursive: true });
+  const ownState = [`Dir::State::lists=${downloads}/lists`, `Dir::Cache=${downloads}`].flatMap((option) => [
+    '-o',
+    option,
+  ]);
+  const apt = (...args) =>
+    execFileSync('apt-get', ['-q', ...ownState, ...args], { cwd: downloads, stdio: 'pipe' });
+  apt('update');
+  const wanted = ['mariadb-server-core', 'mariadb-client-core', 'mariadb-plugin-spider'];
+  const plan = String(apt('install', '--simulate', '--no-install-recommends', ...wanted));
+  apt('download', ...new Set([...wanted, ...(plan.match(/(?<=^Inst )lib\S+/gm) ?? [])]));
+  for (const file of fs.readdirSync(downloads).filter((name) => name.endsWith('.deb'))) {
+    execFileSync('dpkg-deb', ['--extract', path.join(downloads, file), folder]);
+  }
+  fs.rmSync(downloads, { recursive: true });
+  const starters = { 'sbin/mariadbd': true, 'bin/mariadb-install-db': true, 'bin/mariadb': false };
+  for (const [program, takesBase] of Object.entries(starters)) {
+    const script = [
+      '#!/bin/sh',
+      'base=$(dirname "$0")/..',
+      'for libraries in "$base"/lib/*-linux-* "$base"/usr/lib/*-linux-*; do',
+      '  export LD_LIBRARY_PATH="$libraries${LD_LIBRARY_PATH:+:$LD_LIBRARY_PATH}"',
+      'done',
+      `exec "$base/usr/${program}" "$@"${takesBase ? ' --basedir="$base/usr"' : ''}`,
     ];
-    const { status } = spawnSync(micromamba, ['create', ...options, ...conda], { stdio: 'inherit' });
-    if (status === 0) fs.writeFileSync(path.join(folder, READY), '');
+    fs.writeFileSync(path.join(bin, path.basename(program)), `${script.join('\n')}\n`, { mode: 0o755 });
   }
 }
 
