@@ -20,6 +20,8 @@ await createVSIX({
   packagePath,
   dependencies: false,
   allowMissingRepository: true,
+  // VS Code shows this page without local images or links, which the README is full of.
+  readmePath: 'media/extension-page.md',
   rewriteRelativeLinks: false,
 });
 log(`Packed ${packagePath} (${(fs.statSync(packagePath).size / 2 ** 20).toFixed(1)} MB)`);

@@ -20,7 +20,8 @@ const NODE_FILE = path.join(
 const PLATFORMS = ['darwin', 'linux', 'linuxmusl', 'win32'].flatMap((os) => [`${os}-arm64`, `${os}-x64`]);
 
 const db = makeSqlite(SHOP);
-const queries = folderWith({ 'q.sql': JOIN });
+const queries = folderWith({ 'q.py': `db.execute("""${JOIN}""")` });
+const grammars = () => fs.readdirSync('dist/grammars').map((name) => `dist/grammars/${name}`);
 const nodes = { 22: path.resolve(NODE_FILE) };
 
 /** Nothing of the checkout is on the PATH, and `node` is the given one. */
@@ -49,7 +50,7 @@ async function install(what, node, ...flags) {
 }
 
 async function profileWith(folder, node) {
-  const args = ['profile', '--db', db, '--all', '--format', 'json', 'q.sql'];
+  const args = ['profile', '--db', db, '--all', '--format', 'json', 'q.py'];
   const command = process.platform === 'win32' ? 'jedi-sql/dist/cli.js' : '.bin/jedi-sql';
   const file = path.join(folder, 'node_modules', command);
   const output =
@@ -81,10 +82,15 @@ describe('the npm tarball', () => {
 
   test('holds the bundles, binaries, manual and licences, and nothing else', () => {
     const wanted =
-      /^(dist\/[\w-]+\.(js|txt)|prebuilds\/.+\.node|docs\/[\w-]+\.md|schemas\/.+|LICENSE|README\.md|package\.json)$/;
+      /^(dist\/[\w-]+\.(js|txt)|dist\/grammars\/[\w-]+\.wasm|prebuilds\/.+\.node|docs\/[\w-]+\.md|schemas\/.+|LICENSE|README\.md|package\.json)$/;
     expect(files.filter((file) => !wanted.test(file))).toEqual([]);
     expect(files).toEqual(
-      expect.arrayContaining(['dist/server.js', 'dist/THIRD-PARTY-LICENSES.txt', 'docs/rules.md']),
+      expect.arrayContaining([
+        'dist/server.js',
+        'dist/THIRD-PARTY-LICENSES.txt',
+        'docs/rules.md',
+        ...grammars(),
+      ]),
     );
   });
 
@@ -147,6 +153,8 @@ test('the .vsix holds every binary, the example and the licences, and nothing ne
       .readdirSync('dist')
       .filter((name) => name.endsWith('.js') && name !== 'cli.js')
       .map((name) => `dist/${name}`),
+    ...grammars(),
+    'docs/editor.md',
     'docs/rules.md',
     'examples/shop/shop.db',
     'examples/shop/orders.sql',
@@ -157,6 +165,7 @@ test('the .vsix holds every binary, the example and the licences, and nothing ne
     /^((dist|prebuilds|media|syntaxes|schemas|docs|examples\/shop)\/.*|package\.json|readme\.md|changelog\.md|license\.txt)$/;
   expect(files.filter((file) => !wanted.test(file) || /\.(ts|map|db-\w+)$/.test(file))).toEqual([]);
 
+  expect(entries.get('extension/readme.md').toString()).toContain('## Start here');
   const licences = entries.get('extension/dist/third-party-licenses.txt').toString();
   for (const name of ['better-sqlite3', 'mysql2', 'vscode-languageclient', 'zod', '@dagrejs/graphlib']) {
     expect(licences).toMatch(new RegExp(`^${name} [\\d.]+ \\(MIT\\)\\n\\n[^]{0,200}Copyright`, 'm'));

@@ -61,6 +61,34 @@ export class WorkbenchWindow {
     return inOrder.join('\n').replaceAll('\u00a0', ' ');
   }
 
+  /** Types as a person does, a key at a time. */
+  async type(text, delay = 60) {
+    await this.page.keyboard.type(text, { delay });
+  }
+
+  /** The first row of the completion list that holds this text. The list is reopened until it is there. */
+  async suggestion(text) {
+    const row = this.editor.locator('.suggest-widget .monaco-list-row:visible', { hasText: text }).first();
+    return this.#retry(async () => {
+      try {
+        await row.waitFor({ timeout: ONE_TRY });
+        return row;
+      } catch (error) {
+        await this.page.keyboard.press('Escape');
+        await this.page.keyboard.press('Control+Space');
+        throw error;
+      }
+    });
+  }
+
+  /** Replaces the text of the editor at one stroke. */
+  async setText(text) {
+    await this.page.keyboard.press('Escape');
+    await this.goTo(1);
+    await this.page.keyboard.press('ControlOrMeta+a');
+    await this.page.keyboard.insertText(text);
+  }
+
   /** Takes a quick fix at a text. `whileOpen` runs while the menu shows. */
   async quickFix(text, title, whileOpen = () => undefined) {
     const action = this.page.locator('.action-widget .monaco-list-row', { hasText: title }).first();

@@ -10,6 +10,7 @@ import { firstMinute, untrustedWorkspace, walkthrough } from './scenarios/first-
 import { hostileNames } from './scenarios/hostile-names';
 import { manualImages } from './scenarios/manual-images';
 import { reports } from './scenarios/reports';
+import { writing } from './scenarios/writing';
 import { TAKES_SCREENSHOTS, useWorkbench } from './stage';
 
 suiteNeeding('chromium', 'in VS Code', () => {
@@ -18,6 +19,7 @@ suiteNeeding('chromium', 'in VS Code', () => {
     describe('the first minute', () => firstMinute(workbench));
     describe('the walkthrough', () => walkthrough(workbench));
     describe('editing', () => editingTheExample(workbench));
+    describe('writing', () => writing(workbench));
     describe('reports', () => reports(workbench));
     describe('cancelling', () => cancelling(workbench));
     describe('names that look like markup', () => hostileNames(workbench));

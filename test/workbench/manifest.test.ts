@@ -33,6 +33,13 @@ test('every file that it names exists', () => {
   expect(files.filter((file) => !fs.existsSync(inRoot(file)))).toEqual([]);
 });
 
+test("the extension's page needs no network, and names only commands that exist", () => {
+  const page = read('media/extension-page.md');
+  expect(page).not.toMatch(/\]\(|<img|npm /);
+  const titles = [...page.matchAll(/\*\*JEDI: ([^*]+)\*\*/g)].map(([, title]) => title);
+  expect(contributes.commands.map(({ title }) => title)).toEqual(expect.arrayContaining(titles));
+});
+
 test('it activates for each language that may hold SQL', () => {
   const events = [...LANGUAGE_IDS, ...PROGRAM_LANGUAGE_IDS].map((id) => `onLanguage:${id}`);
   expect(manifest.activationEvents).toEqual(expect.arrayContaining(events));

@@ -39,7 +39,7 @@ export function cancelling(workbench) {
     const hover = await window.hover('JOIN', { until: 'only on request' });
     await scene(window, 'on-request');
     await hover.getByRole('link', { name: 'Profile now' }).click();
-    await window.hover('JOIN', { until: 'one-to-one · 1,000 rows' });
+    await window.hover('JOIN', { until: /1,000 rows.*one-to-one/s });
     expect(await window.page.locator('.notification-list-item .codicon-error').count()).toBe(0);
   });
 

@@ -125,7 +125,7 @@ export function mariaDbConnection(workbench) {
 
   test('a hover there shows its dependencies', async () => {
     const hover = await stage.window.hover('JOIN', { until: 't.zip → t.city' });
-    expect(await hover.innerText()).toContain('many-to-one · 240 rows');
+    expect(await hover.innerText()).toMatch(/240 rows.*many-to-one/s);
     await scene(stage.window, 'mariadb-hover');
   });
 

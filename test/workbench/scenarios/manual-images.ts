@@ -4,7 +4,7 @@ import { bareExample, eventually, ROOT, useWindow } from '../stage';
 
 const MARGIN = 10;
 
-/** Takes the three images of the README, the manual and the walkthrough. */
+/** Takes the images of the README, the manual and the walkthrough. */
 export function manualImages(workbench) {
   const stage = useWindow(workbench, bareExample, {
     viewport: { width: 1060, height: 900 },
@@ -23,11 +23,7 @@ export function manualImages(workbench) {
 
   /** A hover opens above its line where there is room, and else below. */
   async function showOnly(sql, linesAbove) {
-    const { window } = stage;
-    await window.page.keyboard.press('Escape');
-    await window.goTo(1);
-    await window.page.keyboard.press('ControlOrMeta+a');
-    await window.page.keyboard.insertText(`${'\n'.repeat(linesAbove)}${sql}${'\n'.repeat(20)}`);
+    await stage.window.setText(`${'\n'.repeat(linesAbove)}${sql}${'\n'.repeat(20)}`);
   }
 
   test('hover', async () => {
@@ -41,7 +37,20 @@ export function manualImages(workbench) {
     );
     await eventually(() => window.editorText()).toContain('1,485 rows');
     await eventually(() => window.editor.locator('.squiggly-warning').count()).toBe(0);
-    await save('hover', [line('SELECT'), await window.hover('ON c.id', { until: 'Show all' })]);
+    await save('hover', [
+      line('SELECT'),
+      line('ON c.id'),
+      await window.hover('ON c.id', { until: 'Show all' }),
+    ]);
+  });
+
+  test('completion', async () => {
+    const { window } = stage;
+    await showOnly('SELECT o.id, o.total\nFROM orders o\n', 1);
+    await window.goTo(4);
+    await window.type('JOIN ');
+    await window.suggestion('5,254 rows');
+    await save('completion', [line('SELECT'), window.editor.locator('.suggest-widget')]);
   });
 
   test('diagnostic', async () => {
