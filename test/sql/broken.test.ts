@@ -36,11 +36,11 @@ describe.each(['sqlite', 'mysql'])('on %s', (dialect) => {
   });
 
   test.each([
-    ["SELECT * FROM {{ ref('x') }} r JOIN b ON r.id = a_id", /\{\{ ref\('x'\) \}\} is a template/],
+    ['SELECT * FROM {{ this }} r JOIN b ON r.id = a_id', /\{\{ this \}\} is a template/],
     ['SELECT * FROM a JOIN ${schema}.b ON a_id = a.id', /\$\{schema\} is a template/],
     ['SELECT * FROM a JOIN b_${year} b ON a_id = a.id', /b_\$\{year\} is a template/],
-    ["SELECT * FROM a JOIN b ON a_id = a.id AND name = '{{ who }}'", /template/],
-    ['SELECT * FROM a JOIN b ON a_id = a.id {% if x %} AND y = 1 {% endif %}', /template/],
+    ['SELECT * FROM a JOIN b ON {{ condition }}', /template/],
+    ['SELECT * FROM a ${kind} JOIN b ON a_id = a.id', /template/],
     ['SELECT * FROM a JOIN b ON a_id = a.name::int', /PostgreSQL cast/],
     ['SELECT * FROM a JOIN b ON a.name ILIKE y', /not understood at "ILIKE"/],
     ['SELECT * FROM a JOIN b ON a_id = a.id) AND y = 1', /not understood at "\)"/],
@@ -57,7 +57,7 @@ describe.each(['sqlite', 'mysql'])('on %s', (dialect) => {
     ['SELECT * FROM a JOIN b USING (x)', /USING names x, which is not in b/],
     ['SELECT * FROM a, b WHERE a.id = b.nope', /no column nope/],
     ['SELECT * FROM a JOIN (SELECT nope FROM b) s', /nope/],
-    ['SELECT * FROM a JOIN json_each(name) j ON j.value = x', /table-valued function/],
+    ['SELECT * FROM a JOIN generate_series(1, 9) j ON j.value = x', /table-valued function/],
     ['CREATE TABLE fresh (id INT); SELECT * FROM a JOIN fresh USING (id)', /created by the script/],
     ['CREATE TEMPORARY TABLE b (id INT); SELECT * FROM a JOIN b USING (id)', /temporary table/],
     [
@@ -72,7 +72,7 @@ describe.each(['sqlite', 'mysql'])('on %s', (dialect) => {
     ['SELECT x, FROM a JOIN b ON a_id = a.id', /not understood/],
     ['SELECT x::text, {{ more }} FROM a JOIN b ON a_id = a.id', /PostgreSQL/],
     ['SELECT nope FROM a JOIN b ON a_id = a.id', /nope/],
-    ['SELECT x FROM a JOIN b ON a_id = a.id WHERE y = ${y}', /template/],
+    ['SELECT x FROM a JOIN b ON a_id = a.id WHERE ${y} = 1', /template/],
     ['SELECT x FROM a JOIN b ON a_id = a.id WHERE', /incomplete/],
     ['SELECT x FROM a JOIN b ON a_id = a.id GROUP BY 2', /no column 2/],
     ['SELECT x FROM a JOIN b ON a_id = a.id GROUP x', /not understood/],

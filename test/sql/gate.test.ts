@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { Refusal } from '../../server/src/core/errors';
+import { isSourceAssumed } from '../../server/src/sql/assumptions';
 import { PURE_FUNCTIONS } from '../../server/src/sql/functions';
 import { printExpression, printSource } from '../../server/src/sql/print';
 import { blocksOf, CATALOGS, mysql, sqlite } from './support';
@@ -62,9 +63,20 @@ test.each([
   ['sqlite', ':limit', /parameter or variable :limit/],
   ['sqlite', 'WITH w AS (SELECT 1) DELETE FROM c RETURNING z', /writes/],
   ['sqlite', 'SELECT 1 FROM pragma_optimize(1)', /table-valued/],
-])('on %s, %s is refused wherever it stands', (dialect, expression, reason) => {
-  for (const place of PLACES)
-    expect(refusalOf(place.replace('§', expression), CATALOGS[dialect])).toMatch(reason);
+])('on %s, %s is never sent, wherever it stands', (dialect, expression, reason) => {
+  const catalog = CATALOGS[dialect];
+  for (const place of PLACES) {
+    const sql = place.replace('§', expression);
+    const refusal = refusalOf(sql, catalog);
+    if (refusal !== undefined || (!place.includes('HAVING') && !place.includes('WINDOW'))) {
+      expect(refusal).toMatch(reason);
+      continue;
+    }
+    // A source is read without a filter or a column that cannot be evaluated, and says so.
+    const [, source] = blocksOf(sql, catalog).find(({ sources }) => sources.length === 2).sources;
+    expect(printSource(source, catalog)).toMatch(/HAVING 1\)$|^\(SELECT NULL AS /);
+    expect(isSourceAssumed(source)).toBe(true);
+  }
 });
 
 test.each([

@@ -4,7 +4,6 @@ import {
   hasParameter,
   hasSubquery,
   isAggregate,
-  readsRowid,
   sameExpression,
 } from '../../server/src/sql/expressions';
 import { findTable, nameAsWritten, resolveMention } from '../../server/src/sql/names';
@@ -54,11 +53,10 @@ describe('columns', () => {
     expect(itemsOf('SELECT a.rowid, c.oid FROM a, c').map((item) => show(item))).toEqual(['a.id', 'c.rowid']);
   });
 
-  test("a hidden rowid is told from a subquery's own", () => {
-    const items = itemsOf(
-      'SELECT a.rowid, (SELECT MAX(i.rowid) FROM c AS i), (SELECT c.rowid + 1) FROM a, c',
-    );
-    expect(items.map(readsRowid)).toEqual([false, false, true]);
+  test('any other rowid becomes a hidden column, which a star passes over', () => {
+    const [block] = blocksOf('SELECT c.rowid, c.*, * FROM c WHERE _rowid_ > 1');
+    expect(block.sources[0].columns.map(({ name }) => name)).toEqual(['id', 'b_id', 'z', 'rowid']);
+    expect(block.select).toHaveLength(7);
   });
 
   test('GROUP BY takes a column before an alias, and ORDER BY an alias before a column', () => {

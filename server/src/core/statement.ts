@@ -16,6 +16,18 @@ export type Directive = { range: Range } & (
   | { kind: 'invalid'; problem: string }
 );
 
+/** A CREATE VIEW or CREATE TABLE … AS statement. */
+export interface Definition {
+  name: string;
+  sql: string;
+  isView: boolean;
+}
+
+export interface Attachment {
+  schema: string;
+  file: string;
+}
+
 /** How text is written within one string literal of a program. */
 export interface Quoting {
   /** The characters that have another spelling there. */
@@ -59,8 +71,12 @@ export interface Statement {
   connection?: string;
   /** From the latest USE. */
   schema?: string;
-  /** Those tables and views named in it that the script creates earlier on. */
+  /** Those tables and views named in it that the script creates or alters earlier on. */
   created: string[];
+  /** Of those, the ones that a query defines, each after those that it builds on. */
+  definitions?: Definition[];
+  /** From earlier ATTACH statements. */
+  attached?: Attachment[];
   /** Codes from the file's `ignore-file` directives. */
   ignoredInFile: string[];
   directives: Directive[];

@@ -1,8 +1,16 @@
 import { Refusal } from '../core/errors';
+import {
+  assumptionsOfFilters,
+  assumptionsOfQuery,
+  assumptionsOfSource,
+  causeOf,
+  OPEN_ENDED,
+  unknownIn,
+  withoutUnknowns,
+} from '../sql/assumptions';
 import type { Expression } from '../sql/ast';
-import type { Block, Join, JoinTree, Source } from '../sql/blocks';
-import { hasParameter, readsRowid } from '../sql/expressions';
-import { joinConditionsInWhere, sourcesIn } from './join-conditions';
+import type { Block, Join, JoinTree, SemiJoin, Source } from '../sql/blocks';
+import { equalitiesThroughParameters, joinConditionsInWhere, sourcesIn } from './join-conditions';
 
 export interface JoinPlan {
   /** In the order of the block. */
@@ -34,11 +42,37 @@ export interface PlanStep {
 /** Throws a Refusal when the block's join cannot be profiled. */
 export function planJoin(block: Block): JoinPlan {
   if (block.problem) throw new Refusal(block.problem);
-  const plan = planOf(planTree(block.from, joinConditionsInWhere(block)));
-  for (const step of plan.steps) {
+  const root = planTree(block.from, joinConditionsInWhere(block));
+  for (const step of stepsUnder(root)) {
+    const written = step.conditions;
+    const implied = equalitiesThroughParameters(
+      written,
+      [sourcesUnder(step.left), sourcesUnder(step.right)],
+      block,
+    );
+    step.conditions = [...withoutUnknowns(written, block), ...implied];
+    step.omitted = written.filter((condition) => !step.conditions.includes(condition));
     for (const condition of step.conditions) checkCondition(condition, sourcesUnder(step), block.sources);
   }
-  return plan;
+  const plan = planOf(root);
+  return block.openEnded ? assuming(plan, [OPEN_ENDED]) : plan;
+}
+
+/** The block's join with one EXISTS or IN as its filter. That subquery's own unknown filters are left out. */
+export function planSemiJoin(plan: JoinPlan, { condition }: SemiJoin, block: Block): JoinPlan {
+  const assumed: string[] = [];
+  const relax = (node: Expression): Expression => {
+    if (node.kind === 'unary') return { ...node, operand: relax(node.operand) };
+    if (!('query' in node)) return node;
+    assumed.push(...assumptionsOfQuery(node.query, 'the subquery'));
+    return { ...node, query: { ...node.query, relaxed: true } };
+  };
+  checkReach(condition, plan.sources, block.sources);
+  return assuming({ ...plan, filters: [relax(condition)] }, assumed);
+}
+
+function assuming(plan: JoinPlan, sentences: string[]): JoinPlan {
+  return { ...plan, assumed: [...new Set([...plan.assumed, ...sentences])] };
 }
 
 export function planOfPair(left: Source, right: Source, conditions: Expression[]): JoinPlan {
@@ -50,7 +84,10 @@ export function planOfPair(left: Source, right: Source, conditions: Expression[]
 
 /** The plan of one step with its inputs, or of one source. */
 export function planOf(root: PlanNode, filters: Expression[] = []): JoinPlan {
-  return { sources: sourcesUnder(root), root, steps: stepsUnder(root), filters, assumed: [] };
+  const [sources, steps] = [sourcesUnder(root), stepsUnder(root)];
+  const conditions = steps.flatMap(({ conditions, omitted = [] }) => [...conditions, ...omitted]);
+  const assumed = [...sources.flatMap(assumptionsOfSource), ...assumptionsOfFilters(conditions)];
+  return { sources, root, steps, filters, assumed: [...new Set(assumed)] };
 }
 
 /** In the order of the block. */
@@ -134,10 +171,12 @@ function readsOnly(condition: Expression, sources: Source[]): boolean {
 
 /** Throws a Refusal unless the condition has one meaning on the rows of `available`. */
 export function checkCondition(condition: Expression, available: Source[], inBlock: Source[]): void {
-  if (hasParameter(condition)) throw new Refusal('the condition has a parameter, whose value is not known');
-  if (readsRowid(condition)) {
-    throw new Refusal('the condition reads the rowid of a table that has no INTEGER PRIMARY KEY');
-  }
+  const unknown = unknownIn(condition);
+  if (unknown) throw new Refusal(`the condition depends on ${causeOf(unknown)}`);
+  checkReach(condition, available, inBlock);
+}
+
+function checkReach(condition: Expression, available: Source[], inBlock: Source[]): void {
   const stranger = sourcesIn(condition).find((source) => !available.includes(source));
   if (!stranger) return;
   const place = inBlock.includes(stranger) ? 'is joined only later' : 'belongs to the enclosing query';

@@ -5,7 +5,8 @@ export interface Name {
   /** Without quotes. */
   text: string;
   range: Range;
-  quote?: '"' | '`' | '[' | "'";
+  /** A brace where a template gives the name, as dbt's `ref` does. */
+  quote?: '"' | '`' | '[' | "'" | '{';
 }
 
 /** Parentheses leave no node; `range` is that of the expression within them. */
@@ -13,11 +14,12 @@ export type Expression = {
   range: Range;
   /** The index of the select item that it is a copy of, where that item's alias or position was written. */
   item?: number;
+  /** Set by name resolution on what we cannot have computed: the clock, a search, an application's function. */
+  external?: boolean;
 } & (
   | ColumnExpression
   | Literal
-  /** `value` comes from a `param` directive. It serves to measure, and proves nothing. */
-  | { kind: 'parameter'; name: string; value?: Expression }
+  | Parameter
   /** Operators are upper case: NOT, -, +, ~, BINARY. */
   | { kind: 'unary'; operator: string; operand: Expression }
   /**
@@ -50,14 +52,29 @@ export type Expression = {
   | { kind: 'cast'; operand: Expression; type: string }
   | { kind: 'collate'; operand: Expression; collation: string }
   | { kind: 'row'; items: Expression[] }
-  /**
-   * Anything else that was understood. `form` has a ? for each operand, as in `INTERVAL ? DAY`.
-   * The form ROWID is SQLite's hidden row number, and its operands are all the columns of its source.
-   */
+  /** Anything else that was understood. `form` has a ? for each operand, as in `INTERVAL ? DAY`. */
   | { kind: 'special'; form: string; operands: Expression[] }
   /** Incomplete or not understood. It is never sent to a database and gets no diagnostics. */
-  | { kind: 'unknown'; reason: string; operands?: Expression[] }
+  | {
+      kind: 'unknown';
+      reason: string;
+      operands?: Expression[];
+      /** Present where a template fills it in: its text, or empty if that can be no value. */
+      placeholder?: string;
+    }
 );
+
+export interface Parameter {
+  kind: 'parameter';
+  /** As it was written. */
+  name: string;
+  /** The same for all uses of one named parameter. Each `?` or `%s` has a value of its own, and so no key. */
+  key?: string;
+  /** From a `param` directive. It serves to measure, and proves nothing. */
+  value?: Expression;
+  /** That value as it was written. */
+  given?: string;
+}
 
 export interface Literal {
   kind: 'literal';
@@ -123,8 +140,21 @@ export interface Query {
   limit: Expression[];
   /** Why it is not understood, apart from what its terms say. */
   problem?: string;
+  /** It is printed without the filters that only the application can evaluate. */
+  relaxed?: boolean;
+  /** The INSERT that it follows, as in an upsert or in RETURNING. */
+  follows?: Insertion;
   /** Set by name resolution: one for each SELECT of a compound, provided that each has sources. */
   blocks?: Block[];
+}
+
+export interface Insertion {
+  target: TableName;
+  columns: Name[];
+  /** Other names for the row that is there or the one that comes. */
+  aliases: string[];
+  /** The query that starts with the statement's WITH. */
+  withQuery?: Query;
 }
 
 export interface Cte {
@@ -154,10 +184,14 @@ export interface Select {
   fromProblem?: string;
   /** Broken syntax elsewhere. */
   problem?: string;
+  /** A placeholder that may add to its clauses. */
+  open?: string;
   /** INTO or a locking clause: why running it would do more than read. */
   effect?: string;
   /** Set by name resolution. */
   resolved?: ResolvedSelect;
+  /** Likewise: what is broken or unknown in it, placeholders aside. */
+  unresolved?: string;
 }
 
 export interface Assignment {
@@ -172,11 +206,13 @@ export type ResultItem = { range: Range } & (
 
 export type FromItem = TableReference | JoinClause;
 
-export type TableReference = { range: Range; nameRange: Range; alias?: Name } & (
-  | ({ kind: 'table' } & TableName)
-  | { kind: 'derived'; query: Query; lateral: boolean; columns?: Name[] }
-  | { kind: 'unknown'; reason: string }
-);
+export type TableReference = { range: Range; nameRange: Range; alias?: Name } &
+  /** With `args` it is a table-valued function. */
+  (
+    | ({ kind: 'table'; args?: Expression[] } & TableName)
+    | { kind: 'derived'; query: Query; lateral: boolean; columns?: Name[] }
+    | { kind: 'unknown'; reason: string }
+  );
 
 export interface JoinClause extends Pick<
   Join,
@@ -198,8 +234,9 @@ export interface TableName {
 export interface ParsedStatement {
   queries: Query[];
   createdTables: (TableName & { columns: Name[]; temporary: boolean })[];
-  /** Tables named outside queries, such as the target of INSERT. */
+  /** Tables named outside queries, such as the parent of a foreign key. */
   otherTables: TableName[];
+  insertions: Insertion[];
   /** Lower-case names of a routine's parameters and local variables. */
   variables: Set<string>;
   /** The databases that qualify its tables. */

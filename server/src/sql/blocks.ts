@@ -103,10 +103,18 @@ export interface Source {
   cte?: Cte;
   /** Its `query` stands in an earlier statement of the script, so the ranges in it mean nothing here. */
   foreign?: boolean;
+  /** The definition of a view that is read without its filters on the clock and the like. */
+  relaxedView?: Query;
+  /** JSON_EACH or JSON_TREE. */
+  tableFunction?: string;
+  /** Those of a table-valued function, or of a search table that is called like one. */
+  args?: Expression[];
+  /** The earlier source that the function's first argument reads. */
+  documentSource?: Source;
   lateral?: boolean;
   /** Why it is unknown. */
   problem?: string;
-  /** Its SQL was not read, as with a template or a table-valued function. */
+  /** Its SQL was not read, as with a template or an unknown table-valued function. */
   opaque?: boolean;
   /** Empty when the source is unknown. */
   columns: SourceColumn[];
@@ -125,6 +133,8 @@ export interface SourceColumn {
   hidden?: boolean;
   /** SQLite's row number, which is a key and never NULL. A source has it only where the statement uses it. */
   isRowid?: boolean;
+  /** It is computed from a parameter or the like, so NULL is read in its place. */
+  unmeasured?: boolean;
 }
 
 export type JoinTree = { kind: 'source'; source: Source } | Join;

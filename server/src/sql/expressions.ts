@@ -88,6 +88,7 @@ export function hasSubquery(expression: Expression): boolean {
 
 /** Every node in it at any depth, within its subqueries too. */
 export function nodesIn(expression: Expression): Expression[] {
+  if (expression.kind === 'column' || expression.kind === 'literal') return [expression];
   return contentsOf(expression).nodes;
 }
 
@@ -97,20 +98,7 @@ export function hasParameter(expression: Expression): boolean {
 
 /** The same for all uses of one named parameter. Each `?` or `%s` has a value of its own, and so no name. */
 export function parameterName(expression: Expression): string | undefined {
-  return expression.kind === 'parameter' && !/^(\?|%\w)$|^[$#]?\{/.test(expression.name)
-    ? expression.name
-    : undefined;
-}
-
-/** Whether it reads the hidden row number of a source outside it, which no column's value gives away. */
-export function readsRowid(expression: Expression): boolean {
-  const { nodes, sources } = contentsOf(expression);
-  return nodes.some(
-    (node) =>
-      node.kind === 'special' &&
-      node.form === 'ROWID' &&
-      columnsIn(node).some(({ source }) => !sources.has(source)),
-  );
+  return expression.kind === 'parameter' ? expression.key : undefined;
 }
 
 /** Whether this very node aggregates a group's rows. A window function does not. */
@@ -157,8 +145,10 @@ function contentsOf(expression: Expression): { nodes: Expression[]; sources: Set
   };
   const visitTree = (tree: JoinTree): void => {
     if (tree.kind === 'source') {
+      const { query = tree.source.relaxedView, args = [] } = tree.source;
       sources.add(tree.source);
-      if (tree.source.query) visitQuery(tree.source.query);
+      args.forEach(visit);
+      if (query) visitQuery(query);
     } else {
       visitTree(tree.left);
       visitTree(tree.right);

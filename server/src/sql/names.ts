@@ -2,6 +2,7 @@ import type { Catalog, Dialect, ForeignKey, TableInfo } from '../core/catalog';
 import { groupBy } from '../core/collections';
 import { quoteName } from '../core/quote';
 import type { ColumnMention } from '../core/statement';
+import { foldAscii } from '../core/tables';
 import type { Source, SourceColumn } from './blocks';
 import { isKeyword } from './keywords';
 
@@ -12,7 +13,9 @@ export function findTable(catalog: Catalog, name: string, schema?: string): Tabl
   const candidates = tablesSpelledLike(catalog, name).filter(
     (table) => sameTableName(catalog, table.schema, wanted) && sameTableName(catalog, table.name, name),
   );
-  return findNamed(candidates, name);
+  const isWanted = (table: TableInfo): boolean =>
+    sameName(table.schema, wanted) && sameName(table.name, name);
+  return findNamed(candidates, name) ?? catalog.systemTables?.find(isWanted);
 }
 
 export function parentOf(key: ForeignKey, catalog: Catalog): TableInfo | undefined {
@@ -33,16 +36,25 @@ export function tablesSpelledLike({ tables }: Catalog, name: string): TableInfo[
 
 /** The rule for the names of databases, tables and aliases. */
 export function sameTableName(catalog: Catalog, a: string, b: string): boolean {
-  return catalog.caseSensitiveTables ? a === b : sameName(a, b);
+  return catalog.caseSensitiveTables ? a === b : a === b || foldName(catalog, a) === foldName(catalog, b);
+}
+
+/** Equal for two spellings of one name. SQLite tells É from é. */
+export function foldName({ syntax }: Catalog, name: string): string {
+  return syntax.dialect === 'sqlite' ? foldAscii(name) : name.toLowerCase();
 }
 
 export function sameName(a: string, b: string): boolean {
   return a === b || (a.length === b.length && a.toLowerCase() === b.toLowerCase());
 }
 
-/** The exact spelling wins: SQLite tells É from é. */
+/** The nearest spelling wins. */
 export function findNamed<T extends { name: string }>(items: readonly T[], name: string): T | undefined {
-  return items.find((item) => item.name === name) ?? items.find((item) => sameName(item.name, name));
+  const exact = items.find((item) => item.name === name);
+  const alike = exact ? [exact] : items.filter((item) => sameName(item.name, name));
+  return alike.length > 1
+    ? (alike.find((item) => foldAscii(item.name) === foldAscii(name)) ?? alike[0])
+    : alike[0];
 }
 
 export function positionsIn(table: TableInfo, names: readonly string[]): number[] {

@@ -16,7 +16,10 @@ export function printExpression(
   return new QueryPrinter(catalog, { rename: rename ?? (() => undefined) }).expression(expression);
 }
 
-/** A table's quoted name, or a self-contained query in parentheses; without an alias. It refuses likewise. */
+/**
+ * A table's quoted name, or a self-contained query in parentheses; without an alias. It refuses likewise,
+ * but first leaves out what `assumptionsOfSource` says.
+ */
 export function printSource(source: Source, catalog: Catalog): string {
   return new QueryPrinter(catalog, {}).standaloneSource(source);
 }

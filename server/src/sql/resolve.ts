@@ -4,14 +4,17 @@ import { obtain } from '../core/collections';
 import { messageOf } from '../core/errors';
 import { DEFAULT_SETTINGS, type Limits } from '../core/settings';
 import type { Statement } from '../core/statement';
-import type { ParsedStatement, Query } from './ast';
+import type { Insertion, ParsedStatement, Query } from './ast';
 import type { CreatedTable, ResolvedStatement, Source } from './blocks';
-import { TEMPORARY_PREFIX } from './created-names';
 import { findNamed, findTable } from './names';
 import { parseStatement, parseViewQuery } from './parse/statement';
+import { givenValues } from './resolve/parameters';
 import { resolveQuery } from './resolve/query';
-import type { Context } from './resolve/scope';
+import { type Context, nothingFound } from './resolve/scope';
+import { lookUpTable } from './resolve/tables';
+import { noteUnknownTargets } from './resolve/unknown-names';
 import { mayHoldQuery } from './script';
+import { TEMPORARY_PREFIX } from './script-tables';
 
 /** Never throws: whatever is wrong is noted as a `problem` of a block, or of the statement. */
 export function resolveStatement(
@@ -39,12 +42,19 @@ export function resolveView(table: TableInfo, catalog: Catalog): ResolvedStateme
 }
 
 const viewQueries = new WeakMap<Catalog, Map<TableInfo, Query | undefined>>();
+/** Those that are being resolved, since a view may be defined in terms of itself. */
+const openViews = new Set<TableInfo>();
 
 /** The definition of a view, whose outputs are the source's columns. All uses of the view share it. */
 export function viewQuery({ table }: Pick<Source, 'table'>, catalog: Catalog): Query | undefined {
-  if (table?.kind !== 'view') return undefined;
+  if (table?.kind !== 'view' || openViews.has(table)) return undefined;
   const known = obtain(viewQueries, catalog, () => new Map());
-  return obtain(known, table, () => resolveViewQuery(table, catalog)?.query);
+  openViews.add(table);
+  try {
+    return obtain(known, table, () => resolveViewQuery(table, catalog)?.query);
+  } finally {
+    openViews.delete(table);
+  }
 }
 
 export function resolveViewQuery(
@@ -60,16 +70,19 @@ export function resolveViewQuery(
     queries: [query],
     createdTables: [],
     otherTables: [],
+    insertions: [],
     variables: new Set<string>(),
     isIntact: false,
   };
   return { query, resolved: resolveParsed(parsed, statement, catalog, limits) };
 }
 
-/** The databases whose tables the catalog must hold before the statement is resolved. */
+/** The databases whose tables the catalog must hold before the statement is resolved. On SQLite, `schema=file`. */
 export function schemasNamedIn(statement: Statement, syntax: Syntax): string[] {
+  if (syntax.dialect === 'sqlite')
+    return (statement.attached ?? []).map(({ schema, file }) => `${schema}=${file}`);
   const schemas = new Set(statement.schema === undefined ? [] : [statement.schema]);
-  if (syntax.dialect === 'mysql' && mayHoldQuery(statement)) {
+  if (mayHoldQuery(statement)) {
     for (const schema of parseStatement(statement.text, syntax, DEFAULT_SETTINGS.limits).schemas) {
       schemas.add(schema);
     }
@@ -98,26 +111,40 @@ function resolveParsed(
     schema: statement.schema ?? catalog.defaultSchema,
     created: new Set([...statement.created, ...created].map((name) => name.toLowerCase())),
     variables: parsed.variables,
+    definitions: statement.definitions ?? [],
+    resolvedDefinitions: new Map(),
+    attached: (statement.attached ?? []).map(({ schema }) => schema),
+    given: givenValues(statement, catalog.syntax),
     ...found,
     outputs: new Map(),
     openCtes: [],
   };
-  for (const query of parsed.queries) resolveQuery(query, { context });
-  for (const { schema, name } of parsed.otherTables) {
+  for (const query of parsed.queries) resolveOutermost(query, context);
+  for (const insertion of parsed.insertions)
+    noteUnknownTargets(insertion, targetOf(insertion, context), context);
+  for (const { schema, name } of [...parsed.otherTables, ...parsed.insertions.map(({ target }) => target)]) {
     const table = findTable(catalog, name.text, schema?.text ?? context.schema);
     if (table) context.mentions.push({ range: name.range, table });
   }
   const createdTables = parsed.createdTables.map((table) => resolveCreated(table, context));
   found.blocks.sort((a, b) => a.anchor.start - b.anchor.start);
-  if (!parsed.isIntact) found.unknownNames = [];
+  if (!parsed.isIntact || found.blocks.some((block) => block.openEnded)) found.unknownNames = [];
   return { statement, catalog, ...found, createdTables, problem: parsed.problem };
 }
 
-function nothingFound(): Pick<
-  ResolvedStatement,
-  'blocks' | 'mentions' | 'references' | 'ctes' | 'unknownNames'
-> {
-  return { blocks: [], mentions: [], references: [], ctes: [], unknownNames: [] };
+/** A query in an upsert or in RETURNING sees the statement's CTEs, and the row that is inserted. */
+function resolveOutermost(query: Query, context: Context): void {
+  const { follows } = query;
+  context.inserted = follows && {
+    table: targetOf(follows, context),
+    names: [follows.target.name.text, ...follows.aliases],
+  };
+  resolveQuery(query, { context, ctes: follows?.withQuery && context.outputs.get(follows.withQuery)?.ctes });
+}
+
+function targetOf({ target }: Insertion, context: Context): TableInfo | undefined {
+  const table = lookUpTable(target, context);
+  return typeof table === 'string' ? undefined : table;
 }
 
 function resolveCreated(created: ParsedStatement['createdTables'][number], context: Context): CreatedTable {

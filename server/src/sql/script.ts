@@ -1,7 +1,7 @@
 import type { Syntax } from '../core/catalog';
 import type { Directive, Statement } from '../core/statement';
-import { CreatedNames } from './created-names';
 import { directivesIn } from './directives';
+import { ScriptTables } from './script-tables';
 import { splitScript } from './split';
 import { tokenize } from './tokens';
 
@@ -16,30 +16,31 @@ export function readScript(script: string, syntax: Syntax): Statement[] {
 /** Carries what statements inherit from one stretch of a file's SQL to the next. */
 export class ScriptReader {
   private readonly ignoredInFile: string[] = [];
-  private readonly createdNames: CreatedNames;
+  private readonly tables: ScriptTables;
   private connection?: string;
   private schema?: string;
 
   constructor(private readonly syntax: Syntax) {
-    this.createdNames = new CreatedNames(syntax);
+    this.tables = new ScriptTables(syntax);
   }
 
   read(script: string): Statement[] {
-    const { syntax, createdNames, ignoredInFile } = this;
+    const { syntax, tables, ignoredInFile } = this;
     const statements: Statement[] = [];
     splitScript(script, syntax, ({ start, end, head, comments, hasQuery }) => {
       const directives = comments.flatMap((comment) =>
         directivesIn(script.slice(comment.start, comment.end), comment.start - start),
       );
       const isData = (head === 'INSERT' || head === 'REPLACE') && !hasQuery;
-      if ((!head || isData) && directives.length === 0) return;
+      if ((!head || isData) && directives.length === 0)
+        return tables.follow(head, () => script.slice(start, end));
       for (const directive of directives) this.follow(directive);
       const text = script.slice(start, end);
       if (head === 'USE' && syntax.dialect === 'mysql') this.schema = usedSchema(text, syntax) ?? this.schema;
-      const created = hasQuery ? createdNames.namedIn(text) : [];
+      const inherited = hasQuery ? tables.inheritedBy(text) : { created: [] };
       const { connection, schema } = this;
-      statements.push({ start, text, connection, schema, created, ignoredInFile, directives });
-      if (head === 'CREATE' || head === 'DROP') createdNames.follow(text);
+      statements.push({ start, text, connection, schema, ...inherited, ignoredInFile, directives });
+      tables.follow(head, () => text);
     });
     return statements;
   }

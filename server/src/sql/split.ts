@@ -15,6 +15,7 @@ import {
   quotedEnd,
   templateEnd,
 } from './scan';
+import { silentEnd } from './templates';
 
 /** A statement's place, from its first comment to its delimiter. */
 export interface Piece extends Range {
@@ -45,6 +46,7 @@ const LINKS = wordSet('UNION ALL DISTINCT EXCEPT INTERSECT AS FOR KEY DO ON');
 const NOT_A_START = /(?:insert\s*\(|use\s+(?:index|key)\b|with\s+(?:rollup|check|cascaded|local)\b)/iy;
 const NEXT_ROUTINE = /create\s+(?:trigger|procedure|function|definer)\b/iy;
 const END_OF_UNCOUNTED = /\s+(?:if|loop|while|repeat|for)\b/iy;
+const SHELL_LINE = /\.[a-z]|#(?!\{)/iy;
 const DELIMITER_ARGUMENT = /[ \t\u00a0]+\S+[ \t\u00a0]*(?:[\r\n]|$|-- |#)/y;
 
 class Splitter {
@@ -80,6 +82,9 @@ class Splitter {
         // The mysql client also ends a statement at \G.
         this.finish(at);
         at += 2;
+      } else if (this.atShellLine(at)) {
+        this.finish(at);
+        at = lineEnd(text, at);
       } else {
         if (this.piece.start < 0) this.piece.start = at;
         at = this.readComment(at, code) ?? this.readCode(at, code);
@@ -90,6 +95,12 @@ class Splitter {
 
   private atDelimiter(at: number, code: number): boolean {
     return code === this.delimiter.charCodeAt(0) && this.text.startsWith(this.delimiter, at);
+  }
+
+  /** Between statements, the sqlite3 program takes a line that starts with a dot or a hash for itself. */
+  private atShellLine(at: number): boolean {
+    if (this.piece.head || !this.startsLine || this.syntax.dialect !== 'sqlite') return false;
+    return matchEnd(SHELL_LINE, this.text, at) > at;
   }
 
   private readComment(at: number, code: number): number | undefined {
@@ -119,7 +130,7 @@ class Splitter {
         return openQuoteEnd(text, at);
       }
       case '[':
-        return bracketEnd(text, at, syntax);
+        return Math.max(silentEnd(text, at), bracketEnd(text, at, syntax));
       case '{':
         return templateEnd(text, at);
       case '/':

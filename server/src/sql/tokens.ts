@@ -13,6 +13,7 @@ import {
   quotedEnd,
   templateEnd,
 } from './scan';
+import { otherPlaceholderEnd, relationAt, sectionEnd, silentEnd } from './templates';
 
 export interface Token extends Range {
   kind: 'word' | 'name' | 'string' | 'number' | 'parameter' | 'symbol' | 'template' | 'open-quote' | 'end';
@@ -43,6 +44,8 @@ export function tokenize(text: string, syntax: Syntax): Tokens {
     } else if (text[at] === '/' && (at = executableOpeningEnd(text, at, syntax)) > start) {
       inExecutable = true;
       executableComments.push(start);
+    } else if ((text[at] === '{' || text[at] === '[') && (at = silentEnd(text, at)) > start) {
+      continue;
     } else if ((at = commentEnd(text, at, syntax)) === start) {
       const token = readToken(text, at, syntax, tokens.at(-1));
       tokens.push(token);
@@ -55,13 +58,23 @@ export function tokenize(text: string, syntax: Syntax): Tokens {
 
 const NUMBER = /0x[\da-f]+|0b[01]+|(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?/iy;
 const SQLITE_NUMBER = /0x[\da-f_]+|(?:\d[\d_]*(?:\.[\d_]*)?|\.\d[\d_]*)(?:e[+-]?\d+)?/iy;
-const PARAMETER = /\?\d*|[:$][\p{L}\d_]+|@@?(?:[\p{L}\d_$.]+|`[^`\r\n]*`|'[^'\r\n]*'|"[^"\r\n]*")/uy;
+/** JDBI has `:bean.field`, and HugSQL `:two-words`. */
+const PARAMETER =
+  /\?\d*|:[\p{L}\d_]+(?:\.\w+|-[a-z]+(?![\w.(]))*|\$[\p{L}\d_]+|@@?(?:[\p{L}\d_$.]+|`[^`\r\n]*`|'[^'\r\n]*'|"[^"\r\n]*")/uy;
 const SYMBOL = /<=>|->>|->|<<|>>|<=|>=|<>|!=|==|\|\||&&|::|:=|[^]/y;
 
 function readToken(text: string, at: number, syntax: Syntax, previous: Token | undefined): Token {
   const first = text[at];
   if (first === "'" || first === '"' || first === '`') return readQuoted(text, at, syntax);
   let end: number;
+  if ((first === '%' || first === '[') && (end = otherPlaceholderEnd(text, at)) > at)
+    return slice('template', text, at, end);
+  if (first === '{') {
+    const relation = relationAt(text, at);
+    if (relation) return { kind: 'name', text: relation.name, key: '', start: at, end: relation.end };
+    // A section that holds the whole statement is read as if it were taken.
+    if (previous && (end = sectionEnd(text, at)) > at) return slice('template', text, at, end);
+  }
   if (first === '[' && (end = bracketEnd(text, at, syntax)) > at) {
     return { kind: 'name', text: text.slice(at + 1, end - 1), key: '', start: at, end };
   }
@@ -72,12 +85,17 @@ function readToken(text: string, at: number, syntax: Syntax, previous: Token | u
     // MySQL's names may start with digits, as in `t.2nd`.
     const inPath = previous?.end === at && (first === '.' ? previous.kind === 'name' : previous.key === '.');
     end = matchEnd(syntax.dialect === 'sqlite' ? SQLITE_NUMBER : NUMBER, text, at);
-    if (!inPath && end > at && !isWordPart(text.charCodeAt(end))) return slice('number', text, at, end);
+    if (!inPath && end > at && wordEnd(text, end) === end) return slice('number', text, at, end);
   }
   end = wordEnd(text, at);
   const wordOnly = end;
-  // A placeholder takes in the letters around it, as in `sales_${year}`.
-  for (let after; '{$#'.includes(text[end]) && (after = templateEnd(text, end)) > end;) {
+  // A placeholder is part of the name in `sales_${year}` and `${prefix}sales`, but starts a clause in `b.id${rest}`.
+  for (
+    let after;
+    (end === at || text[end - 1] === '_' || end > wordOnly) &&
+    '{$#'.includes(text[end]) &&
+    (after = templateEnd(text, end)) > end;
+  ) {
     end = wordEnd(text, after);
   }
   if (end > wordOnly) return slice('template', text, at, end);

@@ -12,7 +12,7 @@ const LAST_WORDS = wordSet('END COMMIT ROLLBACK');
 
 export function atClauseEnd(cursor: Cursor): boolean {
   const { key } = cursor;
-  if (cursor.atEnd || CLAUSE_WORDS.has(key)) return true;
+  if (cursor.atEnd || CLAUSE_WORDS.has(key) || cursor.token.kind === 'template') return true;
   const next = cursor.peek(1);
   if (cursor.dialect === 'mysql' && MYSQL_ENDINGS.test(`${key} ${next.key}`)) return true;
   switch (key) {
@@ -55,7 +55,12 @@ export function atQuery(cursor: Cursor, ahead = 0): boolean {
     if (first - ahead > cursor.limits.nesting) return false;
   }
   const { key } = cursor.peek(first);
-  return key === 'SELECT' || key === 'VALUES' || atWith(cursor, first);
+  return (
+    key === 'SELECT' ||
+    key === 'VALUES' ||
+    (key === 'TABLE' && cursor.dialect === 'mysql') ||
+    atWith(cursor, first)
+  );
 }
 
 /** The number of tokens in the join operator that stands here, or 0. */

@@ -74,6 +74,8 @@ function parseKeywordCall(cursor: Cursor, name: string): KeywordCall | undefined
     case 'TIMESTAMPADD':
     case 'TIMESTAMPDIFF':
       return special(`${unit(',')}, ?, ?`, ...parsePair(cursor, parseExpression(cursor), ','));
+    case 'JSON_VALUE':
+      return parseJsonValue(cursor);
     case 'POSITION':
       return special('? IN ?', ...parsePair(cursor, parseOperand(cursor), 'IN'));
     case 'TRIM': {
@@ -86,6 +88,22 @@ function parseKeywordCall(cursor: Cursor, name: string): KeywordCall | undefined
     default:
       return undefined;
   }
+}
+
+function parseJsonValue(cursor: Cursor): KeywordCall {
+  const operands = parsePair(cursor, parseExpression(cursor), ',');
+  const words = cursor.take('RETURNING') ? ['', 'RETURNING', parseType(cursor)] : [''];
+  while (cursor.key !== ')') {
+    const action = cursor.takeOneOf('NULL', 'ERROR', 'DEFAULT') ?? cursor.fail();
+    if (action === 'DEFAULT') operands.push(parseExpression(cursor));
+    cursor.expect('ON');
+    words.push(
+      action === 'DEFAULT' ? 'DEFAULT ?' : action,
+      'ON',
+      cursor.takeOneOf('EMPTY', 'ERROR') ?? cursor.fail(),
+    );
+  }
+  return { kind: 'special', form: `JSON_VALUE(?, ?${words.join(' ')})`, operands };
 }
 
 function parsePair(cursor: Cursor, first: Expression, between: string): Expression[] {
@@ -101,7 +119,7 @@ function parseType(cursor: Cursor): string {
     words.push(
       cursor.key === '(' ? `${word}(${cursor.parenthesised(() => cursor.list(size)).join(',')})` : word,
     );
-  } while (cursor.key !== ')');
+  } while (!/^(\)|NULL|ERROR|DEFAULT)$/.test(cursor.key));
   return words.join(' ');
 }
 

@@ -3,8 +3,9 @@ import { LimitReached } from '../../core/errors';
 import type { Range } from '../../core/range';
 import type { Limits } from '../../core/settings';
 import { count } from '../../core/words';
-import type { Name } from '../ast';
+import type { Insertion, Name } from '../ast';
 import { RESERVED } from '../keywords';
+import { UNKNOWN_REST } from '../templates';
 import { type Token, tokenize } from '../tokens';
 
 /** Unwinds to the nearest clause or parenthesis. It is no Error, because a stack trace costs time. */
@@ -17,10 +18,12 @@ export class Cursor {
   at = 0;
   readonly dialect: Dialect;
   readonly schemas = new Set<string>();
+  readonly insertions: Insertion[] = [];
   /** The first limit that was passed. */
   limitProblem?: string;
   /** False once anything was not understood. */
   isIntact = true;
+  readonly hasTemplates: boolean;
   private readonly tokens: Token[];
   private readonly executableComments: number[];
   /** For each parenthesis, the index of its partner, or -1. */
@@ -36,6 +39,7 @@ export class Cursor {
   ) {
     this.dialect = syntax.dialect;
     ({ tokens: this.tokens, executableComments: this.executableComments } = tokenize(text, syntax));
+    this.hasTemplates = this.tokens.some(({ kind }) => kind === 'template');
     this.partners = pairParentheses(this.tokens);
   }
 
@@ -74,7 +78,7 @@ export class Cursor {
 
   /** Passes a placeholder with the names that it qualifies, and says why they are not understood. */
   skipTemplate(): string {
-    const reason = this.complaint();
+    const reason = this.describeNext();
     do this.next();
     while (this.take('.'));
     return reason;
@@ -141,9 +145,14 @@ export class Cursor {
   /** Why the next token cannot stand here. */
   complaint(): string {
     this.isIntact = false;
+    return this.describeNext();
+  }
+
+  private describeNext(): string {
     const { kind, key, start, end } = this.token;
     const written = this.text.slice(start, Math.min(end, start + 40)).replace(/\s+/g, ' ');
     if (kind === 'end' || key === ';') return 'The statement is incomplete';
+    if (written === UNKNOWN_REST) return 'The program goes on to add to this SQL';
     if (kind === 'template') return `${written} is a template placeholder`;
     if (kind === 'open-quote') return 'A quote is not closed';
     return `The SQL is not understood at "${written}"`;

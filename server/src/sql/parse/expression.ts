@@ -4,6 +4,7 @@ import type { Range } from '../../core/range';
 import type { Expression } from '../ast';
 import { atQuery } from './boundaries';
 import { type Cursor, rangeOf } from './cursor';
+import { asValue, parseValue } from './placeholders';
 import { parsePrimary } from './primary';
 import { parseSubquery, parseTableAsQuery } from './query';
 
@@ -30,7 +31,7 @@ const LEVELS: Record<Dialect, string[]> = {
     'AND',
     'not',
     '= <> < <= > >= <=> IS',
-    'NOT IN BETWEEN LIKE REGEXP SOUNDS',
+    'NOT IN BETWEEN LIKE REGEXP SOUNDS MEMBER',
     '|',
     '&',
     '<< >>',
@@ -56,6 +57,8 @@ const SYNONYMS: Record<Dialect, Record<string, string>> = {
 
 function operatorAt(cursor: Cursor): string {
   const { key } = cursor;
+  // MEMBER is not reserved, so it may be an alias.
+  if (key === 'MEMBER' && !/^(OF|\()$/.test(cursor.peek(1).key)) return '';
   return key === '||' && cursor.syntax.pipesAsConcat ? key : (SYNONYMS[cursor.dialect][key] ?? key);
 }
 
@@ -146,15 +149,20 @@ function parseInfix(cursor: Cursor, left: Expression, first: Range): Expression 
       const negated = cursor.take('NOT');
       if (cursor.dialect === 'mysql') return binary(negated ? 'IS NOT' : 'IS', parseTruthValue(cursor));
       const distinct = cursor.take('DISTINCT', 'FROM');
-      return binary(negated === distinct ? 'IS' : 'IS NOT', parseExpression(cursor, power));
+      return binary(negated === distinct ? 'IS' : 'IS NOT', parseValue(cursor, power));
     }
     case 'IN':
       return parseIn(cursor, left, first, not, cursor.rangeFrom(keyword));
     case 'BETWEEN': {
-      const low = parseExpression(cursor, powerOf(cursor, 'not'));
+      const low = parseValue(cursor, powerOf(cursor, 'not'));
       cursor.expect('AND');
-      const high = parseExpression(cursor, cursor.dialect === 'mysql' ? power - 1 : power);
+      const high = parseValue(cursor, cursor.dialect === 'mysql' ? power - 1 : power);
       return { kind: 'between', not, operand: left, low, high, range: range() };
+    }
+    case 'MEMBER': {
+      cursor.take('OF');
+      const operands = [asValue(left), cursor.parenthesised(() => parseValue(cursor))];
+      return { kind: 'special', form: '? MEMBER OF (?)', operands, range: range() };
     }
     case 'SOUNDS':
       cursor.expect('LIKE');
@@ -163,7 +171,7 @@ function parseInfix(cursor: Cursor, left: Expression, first: Range): Expression 
     case 'GLOB':
     case 'REGEXP':
     case 'MATCH': {
-      const pattern = parseExpression(cursor, power);
+      const pattern = parseValue(cursor, power);
       const escape = cursor.take('ESCAPE') ? parseExpression(cursor, power) : undefined;
       return { kind: 'pattern', operator, not, operand: left, pattern, escape, range: range() };
     }
@@ -175,11 +183,11 @@ function parseInfix(cursor: Cursor, left: Expression, first: Range): Expression 
       return { kind: 'unknown', reason, operands: [left], range: range() };
     }
   }
-  if (cursor.dialect === 'sqlite') return binary(operator, parseExpression(cursor, power));
+  if (cursor.dialect === 'sqlite') return binary(operator, parseValue(cursor, power));
   if (power === powerOf(cursor, '=') && /^(ANY|SOME|ALL)$/.test(cursor.key) && atQuery(cursor, 2)) {
     return parseQuantified(cursor, left, first, operator);
   }
-  const right = parseExpression(cursor, power);
+  const right = parseValue(cursor, power);
   if (operator !== '||') return binary(operator, right);
   return { kind: 'call', name: 'CONCAT', args: [left, right], distinct: false, star: false, range: range() };
 }
@@ -206,7 +214,7 @@ function parseIn(
   not: boolean,
   keyword: Range,
 ): Expression {
-  const namesTable = cursor.dialect === 'sqlite' && cursor.isName();
+  const namesTable = cursor.dialect === 'sqlite' && cursor.isName() && !cursor.sees('SQLC', '.');
   if (namesTable || (cursor.key === '(' && atQuery(cursor, 1))) {
     const query = namesTable ? parseTableAsQuery(cursor) : parseSubquery(cursor);
     return { kind: 'in-query', not, operand, query, keyword, range: cursor.rangeFrom(first) };
@@ -214,8 +222,12 @@ function parseIn(
   // Drivers expand `IN :ids` to a list.
   const list =
     cursor.key === '('
-      ? cursor.parenthesised(() => (cursor.key === ')' ? [] : cursor.list(() => parseExpression(cursor))))
-      : [cursor.token.kind === 'parameter' || cursor.key === '%' ? parsePrimary(cursor) : cursor.fail()];
+      ? cursor.parenthesised(() => (cursor.key === ')' ? [] : cursor.list(() => parseValue(cursor))))
+      : [
+          /^(parameter|template)$/.test(cursor.token.kind) || cursor.key === 'SQLC'
+            ? asValue(parsePrimary(cursor))
+            : cursor.fail(),
+        ];
   return { kind: 'in', not, operand, list, range: cursor.rangeFrom(first) };
 }
 

@@ -1,10 +1,11 @@
 // Sources and the joins between them.
 import type { Range } from '../../core/range';
 import { count } from '../../core/words';
-import type { FromItem, JoinClause, Name, Select, TableName, TableReference } from '../ast';
+import type { Expression, FromItem, JoinClause, Name, Select, TableName, TableReference } from '../ast';
 import { JOIN_WORDS } from '../keywords';
 import { atClauseEnd, atQuery, joinLength, parseExpressionUpTo, parseUpTo, skipTo } from './boundaries';
 import { type Cursor, rangeOf } from './cursor';
+import { parseValue } from './placeholders';
 import { parseSubquery } from './query';
 
 /** Fills in the FROM clause of `select`. */
@@ -181,19 +182,19 @@ class FromParser {
     const template = [0, 2].find((ahead) => cursor.peek(ahead).kind === 'template');
     if (template === 0 || (template === 2 && cursor.peek(1).key === '.')) {
       cursor.at += template;
+      cursor.isIntact = false;
       return unknownSource(cursor.skipTemplate(), cursor.rangeFrom(first));
     }
     const isName = cursor.isName() || (first.kind === 'string' && cursor.dialect === 'sqlite');
     if (!isName || joinLength(cursor) > 2) cursor.fail();
     const table = parseTableName(cursor);
     const selectsPartitions = cursor.dialect === 'mysql' && cursor.take('PARTITION');
-    if (cursor.key !== '(') {
-      return { kind: 'table', ...table, range: cursor.rangeFrom(first), nameRange: table.name.range };
+    if (cursor.key !== '(' || cursor.dialect === 'sqlite') {
+      const args = cursor.key === '(' ? parseArguments(cursor) : undefined;
+      return { kind: 'table', ...table, args, range: cursor.rangeFrom(first), nameRange: table.name.range };
     }
     cursor.skip();
-    const reason = selectsPartitions
-      ? 'A choice of partitions is not supported'
-      : `${table.name.text}(…) is a table-valued function, which is not supported`;
+    const reason = selectsPartitions ? 'A choice of partitions is not supported' : unsupportedFunction(table);
     return unknownSource(reason, cursor.rangeFrom(first));
   }
 
@@ -218,6 +219,14 @@ class FromParser {
 function joinLeftmost(join: OpenJoin, right: FromItem): JoinClause {
   if (right.kind !== 'join' || right.parenthesised) return { ...join, right };
   return { ...right, left: joinLeftmost(join, right.left) };
+}
+
+function parseArguments(cursor: Cursor): Expression[] {
+  return cursor.parenthesised(() => (cursor.key === ')' ? [] : cursor.list(() => parseValue(cursor))));
+}
+
+export function unsupportedFunction({ name }: TableName): string {
+  return `${name.text}(…) is a table-valued function, which is not supported`;
 }
 
 function unknownSource(reason: string, range: Range): TableReference {

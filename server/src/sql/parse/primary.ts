@@ -1,10 +1,12 @@
 // Expressions without operators: literals, names, CASE and parentheses.
 import type { Expression, Literal } from '../ast';
 import { BARE_CALLS, TIME_UNITS } from '../keywords';
+import { placeholderInString, variableOf } from '../templates';
 import { atQuery } from './boundaries';
 import { parseCall } from './call';
 import { type Cursor, rangeOf } from './cursor';
 import { parseExpression } from './expression';
+import { parseGrafanaMacro, parsePlaceholder, parseSqlcParameter, parseValue } from './placeholders';
 import { parseSubquery } from './query';
 
 export function parsePrimary(cursor: Cursor): Expression {
@@ -20,15 +22,26 @@ export function parsePrimary(cursor: Cursor): Expression {
     case 'string':
       return cursor.peek(1).key === '.' ? parseNamed(cursor) : parseString(cursor);
     case 'parameter':
-      return { kind: 'parameter', name: cursor.next().text, range };
+      if (token.text.startsWith('$__') && cursor.peek(1).key === '(') return parseGrafanaMacro(cursor);
+      return {
+        kind: 'parameter',
+        name: token.text,
+        key: cursor.next().text === '?' ? undefined : token.text,
+        range,
+      };
     case 'template':
-      return { kind: 'unknown', reason: cursor.skipTemplate(), range: cursor.rangeFrom(token) };
+      return parsePlaceholder(cursor);
     case 'word':
-      return parseKeywordForm(cursor) ?? parsePrefixedLiteral(cursor) ?? parseNamed(cursor);
+      return (
+        parseSqlcParameter(cursor) ??
+        parseKeywordForm(cursor) ??
+        parsePrefixedLiteral(cursor) ??
+        parseNamed(cursor)
+      );
     case 'name':
       return parseNamed(cursor);
     default:
-      return token.key === '%' ? parseFormatParameter(cursor) : parseParentheses(cursor);
+      return token.key === '<' ? parseListParameter(cursor) : parseParentheses(cursor);
   }
 }
 
@@ -41,24 +54,21 @@ function parseParentheses(cursor: Cursor): Expression {
   return items.length === 1 ? items[0] : { kind: 'row', items, range: cursor.rangeFrom(first) };
 }
 
-/** Python's `%s` and `%(name)s`. */
-function parseFormatParameter(cursor: Cursor): Expression {
+/** JDBI's `<ids>`. */
+function parseListParameter(cursor: Cursor): Expression {
   const first = cursor.token;
-  const name = /^%(?:\(\w+\))?[sdf]\b/.exec(cursor.text.slice(first.start, first.start + 100))?.[0];
-  if (!name) cursor.fail();
-  while (cursor.token.start < first.start + name.length) cursor.next();
-  return { kind: 'parameter', name, range: cursor.rangeFrom(first) };
+  if (cursor.peek(1).kind !== 'word' || cursor.peek(2).key !== '>') cursor.fail();
+  cursor.at += 3;
+  return { kind: 'parameter', name: `<${cursor.peek(-2).text}>`, range: cursor.rangeFrom(first) };
 }
-
-const PLACEHOLDER = /\{\{[^{}]+\}\}|\$\{[^{}]+\}/;
 
 function parseString(cursor: Cursor): Expression {
   const first = cursor.token;
   let value = cursor.next().text;
   while (cursor.dialect === 'mysql' && cursor.token.kind === 'string') value += cursor.next().text;
   const range = cursor.rangeFrom(first);
-  const placeholder = PLACEHOLDER.exec(value)?.[0].slice(0, 40).replace(/\s+/g, ' ');
-  if (placeholder) return { kind: 'unknown', reason: `${placeholder} is a template placeholder`, range };
+  const name = placeholderInString(value);
+  if (name) return { kind: 'parameter', name, key: name === value ? variableOf(name) : undefined, range };
   return { kind: 'literal', type: 'string', value, range };
 }
 
@@ -104,7 +114,7 @@ function parseKeywordForm(cursor: Cursor): Expression | undefined {
     return { kind: 'exists', query: parseSubquery(cursor), keyword: range, range: cursor.rangeFrom(first) };
   }
   if (cursor.dialect === 'mysql' && cursor.take('INTERVAL')) {
-    const operands = [parseExpression(cursor)];
+    const operands = [parseValue(cursor)];
     const unit = TIME_UNITS.has(cursor.key) ? cursor.next().key : cursor.fail();
     return { kind: 'special', form: `INTERVAL ? ${unit}`, operands, range: cursor.rangeFrom(first) };
   }

@@ -1,11 +1,11 @@
 // WITH, set operations, ORDER BY and LIMIT.
 import type { Range } from '../../core/range';
-import type { Cte, Expression, OrderItem, Query, QueryTerm } from '../ast';
-import { atClauseEnd, atItemEnd, parseUpTo, skipTo } from './boundaries';
+import type { Cte, Expression, Insertion, OrderItem, Query, QueryTerm } from '../ast';
+import { atClauseEnd, atItemEnd, atQuery, parseUpTo, passTo } from './boundaries';
 import { parseOrderItem } from './call';
 import type { Cursor } from './cursor';
-import { parseExpression } from './expression';
 import { parseNameList, parseTableName } from './from';
+import { asValue, parseValue } from './placeholders';
 import { emptySelect, parseDelete, parseSelect, parseUpdate, takeEffect } from './select';
 
 /** Never fails: what is broken is noted in the query or in its terms. */
@@ -46,7 +46,7 @@ export function parseSubquery(cursor: Cursor): Query {
   return query;
 }
 
-/** In SQLite, `x IN t` stands for `x IN (SELECT * FROM t)`. */
+/** In SQLite, `x IN t` stands for `x IN (SELECT * FROM t)`. So does MySQL's `TABLE t`. */
 export function parseTableAsQuery(cursor: Cursor): Query {
   const first = cursor.token;
   const table = parseTableName(cursor);
@@ -70,6 +70,7 @@ function emptyQuery({ start, end }: Range): Query {
 }
 
 function parseWith(cursor: Cursor, query: Query): void {
+  const isNested = cursor.peek(-2).key === '(';
   query.recursive = cursor.take('RECURSIVE');
   query.ctes = cursor.list((): Cte => {
     const name = cursor.name();
@@ -80,19 +81,33 @@ function parseWith(cursor: Cursor, query: Query): void {
     return { name, columns, hint, query: parseSubquery(cursor) };
   });
   if (cursor.key === 'INSERT' || cursor.key === 'REPLACE') {
-    query.problem = 'The statement writes to the database';
-    skipTo(cursor, ({ key }) => key === 'SELECT' || key === 'VALUES' || key === ';');
+    if (isNested) query.problem = 'The statement writes to the database';
+    parseInsertion(cursor).withQuery = query;
   }
+}
+
+/** Reads from INSERT up to its rows, and takes note of it in the cursor. */
+export function parseInsertion(cursor: Cursor): Insertion {
+  cursor.next();
+  if (cursor.take('OR')) cursor.next();
+  while (cursor.takeOneOf('LOW_PRIORITY', 'HIGH_PRIORITY', 'DELAYED', 'IGNORE', 'INTO'));
+  const target = parseTableName(cursor);
+  const aliases = cursor.take('AS') ? [cursor.name().text] : [];
+  const columns = cursor.key === '(' && !atQuery(cursor, 1) ? parseNameList(cursor) : [];
+  const insertion = { target, columns, aliases };
+  cursor.insertions.push(insertion);
+  return insertion;
 }
 
 function parseTerm(cursor: Cursor): QueryTerm {
   if (cursor.key === 'SELECT') return parseSelect(cursor);
   if (cursor.key === 'UPDATE') return parseUpdate(cursor);
   if (cursor.key === 'DELETE') return parseDelete(cursor);
+  if (cursor.dialect === 'mysql' && cursor.take('TABLE')) return parseTableAsQuery(cursor).terms[0];
   if (!cursor.take('VALUES')) return { kind: 'nested', query: parseSubquery(cursor) };
   const rows = cursor.list(() => {
     cursor.take('ROW');
-    return cursor.parenthesised(() => cursor.list(() => parseExpression(cursor)));
+    return cursor.parenthesised(() => cursor.list(() => parseValue(cursor)));
   });
   return { kind: 'values', rows };
 }
@@ -115,10 +130,13 @@ function parseEnding(cursor: Cursor, query: Query): void {
   if (cursor.take('ORDER', 'BY')) {
     const item = (): OrderItem[] => parseUpTo(cursor, atItemEnd, () => [parseOrderItem(cursor)], broken);
     query.orderBy = cursor.list(item).flat();
+    if (cursor.hasTemplates) for (const key of query.orderBy) key.expression = asValue(key.expression);
+    passOpenEnding(cursor, query);
   }
   if (/^(LIMIT|OFFSET|FETCH)$/.test(cursor.key)) {
     const start = cursor.next().key;
     query.limit = parseUpTo(cursor, atClauseEnd, () => parseLimit(cursor, start), broken);
+    passOpenEnding(cursor, query);
   }
   const last = query.terms.at(-1);
   for (let effect; (effect = takeEffect(cursor));) {
@@ -129,9 +147,17 @@ function parseEnding(cursor: Cursor, query: Query): void {
   if (/^(FROM|WHERE|GROUP|HAVING|ORDER|LIMIT)$/.test(cursor.key)) query.problem ??= cursor.complaint();
 }
 
+/** A placeholder after ORDER BY can only sort the rows or cut them off, which matters only to a query around them. */
+function passOpenEnding(cursor: Cursor, query: Query): void {
+  if (cursor.token.kind !== 'template') return;
+  const reason = cursor.complaint();
+  passTo(cursor, () => cursor.token.kind !== 'template' && atClauseEnd(cursor));
+  if (cursor.key === ')') query.problem ??= reason;
+}
+
 function parseLimit(cursor: Cursor, keyword: string): Expression[] {
   if (keyword !== 'LIMIT') cursor.fail(`${keyword} without LIMIT is not understood`);
-  const first = parseExpression(cursor);
-  if (cursor.take(',')) return [parseExpression(cursor), first];
-  return cursor.take('OFFSET') ? [first, parseExpression(cursor)] : [first];
+  const first = parseValue(cursor);
+  if (cursor.take(',')) return [parseValue(cursor), first];
+  return cursor.take('OFFSET') ? [first, parseValue(cursor)] : [first];
 }

@@ -16,6 +16,7 @@ import { parseOrderItem, parseWindow } from './call';
 import { type Cursor, rangeOf } from './cursor';
 import { parseExpression, parseOperand } from './expression';
 import { parseAlias, parseFrom } from './from';
+import { parseSqlcEmbed, parseValue, passOpenPart } from './placeholders';
 import { EXECUTABLE_COMMENT } from './query';
 
 const MYSQL_MODIFIERS = wordSet(`HIGH_PRIORITY LOW_PRIORITY QUICK IGNORE STRAIGHT_JOIN SQL_SMALL_RESULT
@@ -30,6 +31,8 @@ export function parseSelect(cursor: Cursor): Select {
     } else if (cursor.key !== 'ALL' && !(isMysql && MYSQL_MODIFIERS.has(cursor.key))) break;
   }
   select.items = cursor.list(() => parseItem(cursor));
+  if (cursor.token.kind === 'template') select.problem = cursor.complaint();
+  passOpenPart(cursor, select);
   select.effect = takeEffect(cursor);
   if (cursor.key === 'FROM') {
     select.anchor = rangeOf(cursor.next());
@@ -45,6 +48,7 @@ export function parseUpdate(cursor: Cursor): Select {
   parseFrom(cursor, update);
   if (cursor.take('SET')) update.assignments = cursor.list(() => parseAssignment(cursor));
   else update.problem = cursor.complaint();
+  passOpenPart(cursor, update);
   const target = update.from;
   if (cursor.key === 'FROM' && target) {
     const keyword = (update.anchor = rangeOf(cursor.next()));
@@ -90,6 +94,7 @@ export function takeEffect(cursor: Cursor): string | undefined {
 
 function parseClauses(cursor: Cursor, select: Select): Select {
   skipRestOfFrom(cursor, select);
+  passOpenPart(cursor, select, true);
   if (cursor.key === 'WHERE') {
     const keyword = rangeOf(cursor.next());
     const condition = parseExpressionUpTo(
@@ -99,11 +104,14 @@ function parseClauses(cursor: Cursor, select: Select): Select {
     select.where = { keyword, condition };
     // A join that was written after WHERE.
     skipRestOfFrom(cursor, select);
+    passOpenPart(cursor, select);
   }
   // What such a comment adds to FROM or WHERE depends on the server's version.
   if (cursor.passedExecutableComment(select.anchor.start)) select.fromProblem ??= EXECUTABLE_COMMENT;
   if (cursor.sees('GROUP', 'BY')) parseGroupBy(cursor, select);
+  passOpenPart(cursor, select);
   if (cursor.take('HAVING')) select.having = parseExpressionUpTo(cursor, atClauseEnd);
+  passOpenPart(cursor, select);
   if (cursor.take('WINDOW')) parseWindows(cursor, select);
   if (cursor.take('RETURNING')) passTo(cursor, atClauseEnd);
   const isOutOfPlace = /^(FROM|WHERE|GROUP|HAVING|ORDER)$/.test(cursor.key) && !cursor.sees('ORDER', 'BY');
@@ -120,6 +128,8 @@ function skipRestOfFrom(cursor: Cursor, select: Select): void {
 function parseItem(cursor: Cursor): ResultItem {
   const first = cursor.token;
   const parse = (): ResultItem => {
+    const embedded = parseSqlcEmbed(cursor);
+    if (embedded) return { kind: 'star', qualifier: [embedded], range: cursor.rangeFrom(first) };
     let ahead = 0;
     while (ahead < 4 && cursor.peek(ahead + 1).key === '.') ahead += 2;
     if (cursor.peek(ahead).key !== '*') {
@@ -148,7 +158,13 @@ function parseAssignment(cursor: Cursor): Assignment {
     },
     () => undefined,
   );
-  return { target, value: parseExpressionUpTo(cursor, atItemEnd), range: cursor.rangeFrom(first) };
+  return {
+    target,
+    value: parseExpressionUpTo(cursor, atItemEnd, () =>
+      target ? parseValue(cursor) : parseExpression(cursor),
+    ),
+    range: cursor.rangeFrom(first),
+  };
 }
 
 function parseGroupBy(cursor: Cursor, select: Select): void {

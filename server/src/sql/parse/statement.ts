@@ -1,12 +1,12 @@
 // Finds the queries and definitions in a statement, and passes over all the rest.
 import type { Syntax } from '../../core/catalog';
 import type { Limits } from '../../core/settings';
-import type { Name, ParsedStatement, Query } from '../ast';
+import type { Insertion, Name, ParsedStatement, Query } from '../ast';
 import { wordSet } from '../keywords';
 import { atQuery, atWith, passTo } from './boundaries';
 import { Cursor } from './cursor';
-import { parseTableName } from './from';
-import { parseQuery } from './query';
+import { parseNameList, parseTableName } from './from';
+import { parseInsertion, parseQuery } from './query';
 
 export function parseStatement(text: string, syntax: Syntax, limits: Limits): ParsedStatement {
   const cursor = new Cursor(text, syntax, limits);
@@ -14,13 +14,18 @@ export function parseStatement(text: string, syntax: Syntax, limits: Limits): Pa
     queries: [],
     createdTables: [],
     otherTables: [],
+    insertions: cursor.insertions,
     variables: new Set(),
     schemas: cursor.schemas,
     isIntact: true,
   };
+  let follows: Insertion | undefined;
   while (!cursor.atEnd) {
     const { at } = cursor;
-    if (startsQuery(cursor)) parsed.queries.push(parseQuery(cursor));
+    if (cursor.key === ';') follows = undefined;
+    else if (/^(CONFLICT|DUPLICATE|RETURNING)$/.test(cursor.key)) follows = withRowAlias(cursor);
+    if (startsQuery(cursor)) parsed.queries.push(Object.assign(parseQuery(cursor), { follows }));
+    else if (cursor.token.kind === 'template') cursor.complaint();
     else if (cursor.token.kind === 'word')
       cursor.attempt(
         () => parseDefinition(cursor, parsed),
@@ -31,12 +36,29 @@ export function parseStatement(text: string, syntax: Syntax, limits: Limits): Pa
   return { ...parsed, isIntact: cursor.isIntact, problem: cursor.limitProblem };
 }
 
-/** The query of a CREATE VIEW statement, or a bare query. Nothing may follow it unread. */
+/** The latest INSERT. MySQL names its new row just before ON DUPLICATE KEY. */
+function withRowAlias(cursor: Cursor): Insertion | undefined {
+  const insertion = cursor.insertions.at(-1);
+  if (cursor.peek(-3).key === 'AS') insertion?.aliases.push(cursor.peek(-2).text);
+  return insertion;
+}
+
+/** The list in `CREATE VIEW name (…) AS`. */
+export function parseViewColumns(text: string, syntax: Syntax, limits: Limits): Name[] | undefined {
+  const cursor = new Cursor(text, syntax, limits);
+  passTo(cursor, ({ key }) => key === '(' || key === 'AS' || key === 'SELECT');
+  return cursor.attempt<Name[] | undefined>(
+    () => parseNameList(cursor),
+    () => undefined,
+  );
+}
+
+/** The query of a CREATE VIEW or CREATE TABLE statement, or a bare query. Nothing may follow it unread. */
 export function parseViewQuery(text: string, syntax: Syntax, limits: Limits): Query {
   const cursor = new Cursor(text, syntax, limits);
   if (cursor.key === 'CREATE') {
-    passTo(cursor, ({ key }) => key === 'AS');
-    cursor.next();
+    passTo(cursor, ({ key }) => key === 'AS' || key === 'SELECT');
+    cursor.take('AS');
   }
   const query = parseQuery(cursor);
   const isCheckOption = cursor.key === 'WITH' && !atWith(cursor);
@@ -45,8 +67,8 @@ export function parseViewQuery(text: string, syntax: Syntax, limits: Limits): Qu
   return query;
 }
 
-/** After these, UPDATE and DELETE name an event or an action. */
-const BEFORE_EVENTS = wordSet('ON FOR KEY BEFORE AFTER OF OR');
+/** After these, INSERT, UPDATE and DELETE name an event or an action. */
+const BEFORE_EVENTS = wordSet('ON FOR KEY DO BEFORE AFTER OF OR');
 
 function startsQuery(cursor: Cursor): boolean {
   const { key } = cursor;
@@ -58,6 +80,9 @@ function startsQuery(cursor: Cursor): boolean {
 
 function parseDefinition(cursor: Cursor, parsed: ParsedStatement): void {
   const previous = cursor.peek(-1).key;
+  const inserts =
+    /^(INSERT|REPLACE)$/.test(cursor.key) && !BEFORE_EVENTS.has(previous) && cursor.peek(1).key !== '(';
+  if (inserts) return void parseInsertion(cursor);
   switch (cursor.next().key) {
     case 'CREATE':
       return parseCreateTable(cursor, parsed);
@@ -69,7 +94,6 @@ function parseDefinition(cursor: Cursor, parsed: ParsedStatement): void {
       if (!/^(CURSOR|HANDLER|CONDITION)$/.test(cursor.key)) addVariables(names, parsed);
       return;
     }
-    case 'INTO':
     case 'REFERENCES':
       parsed.otherTables.push(parseTableName(cursor));
       return;

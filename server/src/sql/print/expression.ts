@@ -10,7 +10,6 @@ export interface Surroundings {
   catalog: Catalog;
   expression(expression: Expression): string;
   column(column: ColumnExpression): string;
-  rowid(anyColumn: Expression): string;
   subquery(query: Query): string;
 }
 
@@ -56,14 +55,14 @@ export function printNode(node: Expression, around: Surroundings): string {
     case 'row':
       return `(${node.items.map(print).join(', ')})`;
     case 'special': {
-      if (node.form === 'ROWID') return around.rowid(node.operands[0]);
       let next = 0;
       const text = node.form.replaceAll('?', () => print(node.operands[next++]));
       return node.form.startsWith('?') ? `(${text})` : text;
     }
     case 'parameter':
+      return print(node.value!);
     case 'unknown':
-      throw new Error(`The gate let a ${node.kind} node through`);
+      throw new Error('The gate let an unknown node through');
   }
 }
 

@@ -2,7 +2,7 @@
 import type { Catalog, Dialect } from '../../core/catalog';
 import { Refusal } from '../../core/errors';
 import type { CallExpression, Expression } from '../ast';
-import { childrenOf } from '../expressions';
+import { childrenOf, isAggregate } from '../expressions';
 import { CHANGING_FUNCTIONS, PURE_FUNCTIONS, SQLITE_DATE_FUNCTIONS } from '../functions';
 import { wordSet } from '../keywords';
 
@@ -13,7 +13,8 @@ const OPERATORS: Record<Dialect, ReadonlySet<string>> = {
 };
 
 const FORMS = [
-  /^ROWID$/,
+  /^\? MEMBER OF \(\?\)$/,
+  /^JSON_VALUE\(\?, \?( \?| \w+(\(\d+(,\d+)?\))?)*\)$/,
   /^INTERVAL \? \w+$/,
   /^(DATE|TIME|TIMESTAMP) \?$/,
   /^\? [<=>]+ (ANY|ALL) \?$/,
@@ -31,12 +32,18 @@ export function checkNode(node: Expression, catalog: Catalog): void {
   if (reason) throw new Refusal(reason);
 }
 
+/** Whether it is sound SQL whose value only the application, the clock or a search engine can give. */
+export function isExternal(node: Expression, catalog: Catalog): boolean {
+  if (node.kind === 'pattern') return objectionTo(node, catalog) !== false;
+  return node.kind === 'call' && !isAggregate(node) && objectionToCall(node, catalog) !== false;
+}
+
 function objectionTo(node: Expression, catalog: Catalog): string | false {
   switch (node.kind) {
     case 'unknown':
       return node.reason;
     case 'parameter':
-      return `The value of the parameter or variable ${node.name} is not known`;
+      return !node.value && `The value of the parameter or variable ${node.name} is not known`;
     case 'unary':
     case 'binary':
     case 'pattern':
@@ -45,6 +52,7 @@ function objectionTo(node: Expression, catalog: Catalog): string | false {
     case 'cast':
       return !TYPE.test(node.type) && `The type ${node.type} is not understood`;
     case 'special':
+      if (node.external) return `${node.form} has a value only in a search, which is never run`;
       return !FORMS.some((form) => form.test(node.form)) && notAllowed(node.form);
     case 'call':
       return objectionToCall(node, catalog) || objectionToWindow(node);

@@ -1,10 +1,12 @@
 // Inner sources and CTEs get new names, so that they can hide neither each other nor the caller's.
-import type { Catalog } from '../../core/catalog';
+import type { Catalog, TableInfo } from '../../core/catalog';
 import { Refusal } from '../../core/errors';
 import { quoteName, quoteTable } from '../../core/quote';
-import { freeRowidName } from '../../core/tables';
+import { hasUnknownEnding, unknownIn, withoutUnknowns } from '../assumptions';
 import type { ColumnExpression, Cte, Expression, Query, QueryTerm, Select } from '../ast';
 import type { JoinTree, ResolvedSelect, Source, SourceColumn } from '../blocks';
+import { partsOf } from '../conditions';
+import { conjunctsOf, isAggregate } from '../expressions';
 import { clauses, printNode, printOrderBy, type Surroundings } from './expression';
 import { checkView } from './view';
 
@@ -23,6 +25,9 @@ interface WithClause {
   recursive: boolean;
 }
 
+/** What a query may lose: nothing; its unknown filters and LIMIT; or, as a source, its unknown columns too. */
+type Role = 'exact' | 'filter' | 'source';
+
 /** Aliases and CTEs that are used many times over could otherwise multiply without bound. */
 const MOST_NODES = 1_000_000;
 /** Each CTE is printed from within the one that uses it, so the stack bounds their chain. */
@@ -34,6 +39,8 @@ export class QueryPrinter implements Surroundings {
   private readonly openCtes = new Set<Cte>();
   /** The select whose aliases must be used as such: MySQL's HAVING sees no columns but the grouped ones. */
   private having?: ResolvedSelect;
+  /** Whether a source is printed without what only the application can evaluate. */
+  private relaxes = false;
   private names = 0;
   private nodes = 0;
 
@@ -54,6 +61,8 @@ export class QueryPrinter implements Surroundings {
 
   column({ column, name, problem }: ColumnExpression): string {
     if (!column) return this.unknownName(problem ?? `${name.text} is not a known column`);
+    if (column.unmeasured)
+      throw new Refusal(`The value of ${column.source.alias}.${column.name} is not known`);
     const alias = this.aliases.get(column.source);
     if (alias) return `${alias}.${this.quote(column.name)}`;
     const { rename } = this.options;
@@ -63,32 +72,29 @@ export class QueryPrinter implements Surroundings {
     return rename(column) ?? `${this.quote(column.source.alias)}.${this.quote(column.name)}`;
   }
 
-  /** The row number has its source's qualifier, which a caller's renaming may have changed. */
-  rowid(anyColumn: Expression): string {
-    const column = anyColumn.kind === 'column' ? anyColumn.column : undefined;
-    const name = freeRowidName(column?.source.columns ?? []);
-    const printed = this.expression(anyColumn);
-    const suffix = `.${this.quote(column?.name ?? '')}`;
-    if (!printed.endsWith(suffix))
-      throw new Refusal('The rowid of a table without INTEGER PRIMARY KEY cannot be used here');
-    return `${printed.slice(0, -suffix.length)}.${name}`;
-  }
-
-  subquery(query: Query): string {
-    return `(${this.query(query)})`;
+  subquery(query: Query, role: Role = query.relaxed ? 'filter' : 'exact'): string {
+    const { relaxes } = this;
+    this.relaxes ||= role !== 'exact';
+    const text = this.query(query, role);
+    this.relaxes = relaxes;
+    return `(${text})`;
   }
 
   standaloneSource(source: Source): string {
-    if (!source.cte) return this.source(source);
+    this.relaxes = true;
+    if (!source.cte && !source.relaxedView && !source.documentSource) return this.source(source);
     return `(${this.withClause([], () => `SELECT * FROM ${this.source(source)}`)})`;
   }
 
-  private query(query: Query): string {
+  private query(query: Query, role: Role): string {
     if (query.problem) throw new Refusal(query.problem);
     const { having } = this;
     this.having = undefined;
     const text = this.withClause(query.ctes, () => {
-      const terms = query.terms.map((term, index) => clauses(query.operators[index - 1], this.term(term)));
+      const terms = query.terms.map((term, index) =>
+        clauses(query.operators[index - 1], this.term(term, roleOfTerm(term, query, role))),
+      );
+      if (role !== 'exact' && !isRecursive(query) && hasUnknownEnding(query)) return terms.join(' ');
       const [count, offset] = query.limit.map((expression) => this.expression(expression));
       return clauses(
         terms.join(' '),
@@ -121,17 +127,20 @@ export class QueryPrinter implements Surroundings {
     clause.names.set(cte, name);
     this.openCtes.add(cte);
     const list = columns.map((column) => this.quote(column.name)).join(', ');
-    const definition = clauses(`${name} (${list}) AS`, cte.hint, this.subquery(cte.query));
+    const definition = clauses(`${name} (${list}) AS`, cte.hint, this.sourceQuery(cte.query));
     this.openCtes.delete(cte);
     clause.definitions.push(definition);
     return name;
   }
 
-  private term(term: QueryTerm): string {
-    if (term.kind === 'nested') {
-      return this.isSqlite ? `SELECT * FROM ${this.subquery(term.query)}` : this.subquery(term.query);
-    }
-    if (term.kind !== 'values') return this.select(term);
+  private sourceQuery(query: Query): string {
+    return this.subquery(query, this.relaxes ? 'source' : 'exact');
+  }
+
+  private term(term: QueryTerm, role: Role): string {
+    if (term.kind === 'nested')
+      return clauses(this.isSqlite && 'SELECT * FROM', this.subquery(term.query, role));
+    if (term.kind !== 'values') return this.select(term, role);
     const rows = term.rows.map((row) => row.map((value) => this.expression(value)));
     if (this.isSqlite) return `VALUES ${rows.map((row) => `(${row.join(', ')})`).join(', ')}`;
     // MySQL and MariaDB write VALUES differently, and name its columns differently.
@@ -141,31 +150,41 @@ export class QueryPrinter implements Surroundings {
     return `SELECT * FROM (${selects.join(' UNION ALL ')}) AS ${this.newName()}`;
   }
 
-  private select({ kind, resolved, fromProblem, problem, effect }: Select): string {
-    const objection = fromProblem ?? problem ?? effect;
+  private select(
+    { kind, resolved, fromProblem, problem, effect, open, unresolved }: Select,
+    role: Role,
+  ): string {
+    const objection = fromProblem ?? problem ?? effect ?? (role === 'exact' ? open : undefined);
     if (objection || kind !== 'select' || !resolved) {
       throw new Refusal(objection ?? 'The statement writes to the database');
     }
-    const { sources, distinct, select, from, where, groupBy } = resolved;
+    const { sources, distinct, select, from, where, groupBy, having } = resolved;
+    const filter = (conjuncts: Expression[]): string =>
+      this.conjunction(role === 'exact' ? conjuncts : withoutUnknowns(conjuncts, resolved));
+    const clause = (condition: Expression): string =>
+      role !== 'exact' && unknownIn(condition) ? filter(conjunctsOf(condition)) : this.expression(condition);
     for (const source of sources) this.aliases.set(source, this.newName());
-    const tables = from && this.tree(from);
-    const items = select.map((item) => `${this.expression(item.expression)} AS ${this.quote(item.name)}`);
+    const tables = from && this.tree(from, filter);
+    const items = select.map(({ expression, name }, position) => {
+      const shapesRows = distinct || groupBy?.items.some((item) => item.expression.item === position);
+      const isBlank = role === 'source' && !shapesRows && unknownIn(expression);
+      return `${isBlank ? blankFor(expression) : this.expression(expression)} AS ${this.quote(name)}`;
+    });
     const text = clauses(
       distinct ? 'SELECT DISTINCT' : 'SELECT',
       items.join(', '),
       tables && `FROM ${tables}`,
-      where && `WHERE ${this.expression(where.condition)}`,
+      where && `WHERE ${clause(where.condition)}`,
       groupBy && `GROUP BY ${groupBy.items.map((item) => this.key(item.expression)).join(', ')}`,
       groupBy?.rollup && 'WITH ROLLUP',
-      this.havingClause(resolved),
+      having && this.havingClause(resolved, () => clause(having)),
     );
-    const unknown = resolved.problem ?? resolved.resultProblem;
-    return unknown ? this.unknownName(unknown) : text;
+    return unresolved ? this.unknownName(unresolved) : text;
   }
 
-  private havingClause(select: ResolvedSelect): string | undefined {
+  private havingClause(select: ResolvedSelect, printCondition: () => string): string {
     this.having = this.isSqlite ? undefined : select;
-    const text = select.having && `HAVING ${this.expression(select.having)}`;
+    const text = `HAVING ${printCondition()}`;
     this.having = undefined;
     return text;
   }
@@ -180,18 +199,23 @@ export class QueryPrinter implements Surroundings {
     return this.expression(key);
   }
 
-  private tree(tree: JoinTree): string {
+  private tree(tree: JoinTree, filter: (conditions: Expression[]) => string): string {
     if (tree.kind === 'source') {
       const { source } = tree;
-      return clauses(source.lateral && 'LATERAL', this.source(source), 'AS', this.aliases.get(source));
+      return clauses(
+        source.lateral && source.query && 'LATERAL',
+        this.source(source),
+        'AS',
+        this.aliases.get(source),
+      );
     }
     // To SQLite, parentheses on the left would hide the sources further right from their ON.
     const operand = (side: JoinTree, bare: boolean): string =>
-      side.kind === 'source' || bare ? this.tree(side) : `(${this.tree(side)})`;
+      side.kind === 'source' || bare ? this.tree(side, filter) : `(${this.tree(side, filter)})`;
     const sides = [operand(tree.left, this.isSqlite), operand(tree.right, false)];
     const condition = tree.using
       ? `USING (${tree.using.map((name) => this.quote(name)).join(', ')})`
-      : `ON ${this.conjunction(tree.conditions)}`;
+      : `ON ${filter(tree.conditions)}`;
     return `${sides[0]} ${tree.type.toUpperCase()} JOIN ${sides[1]} ${condition}`;
   }
 
@@ -202,14 +226,42 @@ export class QueryPrinter implements Surroundings {
     return `(${this.conjunction(conditions.slice(0, middle))} AND ${this.conjunction(conditions.slice(middle))})`;
   }
 
-  private source({ table, cte, query, columns, problem, opaque }: Source): string {
+  private source(source: Source): string {
+    const { table, cte, query, problem, opaque, tableFunction } = source;
     if (opaque) throw new Refusal(problem);
-    if (table) checkView(table, this.catalog);
     let text: string | undefined;
-    if (table) text = quoteTable(table, this.catalog.syntax.dialect);
-    else if (cte) text = this.cte(cte, columns);
-    else if (query) text = this.subquery(query);
+    if (table) text = this.table(source, table);
+    else if (cte) text = this.cte(cte, source.columns);
+    else if (query) text = this.sourceQuery(query);
+    else if (tableFunction && !problem) text = this.tableFunction(source);
     return problem || !text ? this.unknownName(problem ?? 'The source is not known') : text;
+  }
+
+  private table({ relaxedView, args, columns, nameRange: range }: Source, table: TableInfo): string {
+    if (relaxedView && this.relaxes)
+      return this.cte({ name: { text: table.name, range }, query: relaxedView }, columns);
+    if (args && !this.relaxes) throw new Refusal(`A search of ${table.name} is never run`);
+    checkView(table, this.catalog);
+    const name = quoteTable(table, this.catalog.syntax.dialect);
+    if (!columns.some(({ isRowid }) => isRowid)) return name;
+    // With its row number it has other columns, and so needs other SQL to be known by.
+    return `(SELECT ${columns.map(({ name }) => `${this.quote(name)} AS ${this.quote(name)}`).join(', ')} FROM ${name})`;
+  }
+
+  /** Where it reads an earlier source, it gives the rows of each of that source's documents, with the document. */
+  private tableFunction({ tableFunction, args = [], documentSource: input }: Source): string {
+    const call = (printed: string[]): string => `${tableFunction}(${printed.join(', ')})`;
+    if (!input) return call(args.map((arg) => this.expression(arg)));
+    const outer = this.aliases.get(input);
+    const [rows, documents, parts] = [this.newName(), this.newName(), this.newName()];
+    const from = this.source(input);
+    this.aliases.set(input, rows);
+    const [document, ...path] = args.map((arg) => this.expression(arg));
+    if (outer) this.aliases.set(input, outer);
+    else this.aliases.delete(input);
+    // The query's own filters may keep a malformed document from it. The flags admit JSON5 and JSONB.
+    const distinct = `SELECT DISTINCT ${document} COLLATE BINARY AS json FROM ${from} AS ${rows} WHERE JSON_VALID(${document}, 6)`;
+    return `(SELECT ${parts}.*, ${documents}.json FROM (${distinct}) AS ${documents} CROSS JOIN ${call([`${documents}.json`, ...path])} AS ${parts})`;
   }
 
   private isInner(node: Expression): boolean {
@@ -232,4 +284,27 @@ export class QueryPrinter implements Surroundings {
   private get isSqlite(): boolean {
     return this.catalog.syntax.dialect === 'sqlite';
   }
+}
+
+function readsItself(term: QueryTerm, query: Query): boolean {
+  return (
+    'resolved' in term &&
+    term.resolved !== undefined &&
+    term.resolved.sources.some((source) => source.query === query)
+  );
+}
+
+function isRecursive(query: Query): boolean {
+  return query.terms.some((term) => readsItself(term, query));
+}
+
+/** A recursion's filter may be all that ends it. A column decides its steps, and which rows a UNION merges. */
+function roleOfTerm(term: QueryTerm, query: Query, role: Role): Role {
+  if (role === 'exact' || readsItself(term, query)) return 'exact';
+  return isRecursive(query) || query.operators.some((operator) => operator !== 'UNION ALL') ? 'filter' : role;
+}
+
+/** NULL, which must still fold the rows into one where the expression did. */
+function blankFor(expression: Expression): string {
+  return partsOf(expression).some(isAggregate) ? 'MAX(NULL)' : 'NULL';
 }

@@ -3,6 +3,7 @@ import type { ProgramLanguage } from '../../core/languages';
 import type { Range } from '../../core/range';
 import { directivesIn } from '../directives';
 import type { SqlText } from '../file';
+import { UNKNOWN_REST } from '../templates';
 import { Assembly } from './assemble';
 import { type Node, type Program, readProgram } from './grammars';
 import { literalNodes, rangeOf, readLiteral } from './literals';
@@ -12,9 +13,7 @@ import { isSql } from './recognise';
 import { assignmentOf, isComment } from './shapes';
 import { combined } from './styles';
 
-/** Stands for whatever the program goes on to add. */
-const UNKNOWN_REST = '\n${…}';
-const OPENING_WORD = /(?:\b|\\[nrt])(?:select|with|insert|replace|update|delete|create)\b/i;
+const OPENING_WORD = /(?:\b|\\[nrt])(?:select|with|insert|replace|update|delete|create|alter|drop|attach)\b/i;
 
 export function sqlInProgram(
   text: string,
@@ -26,7 +25,7 @@ export function sqlInProgram(
     const texts = sqlStrings(program).map(({ pieces, extent, isOpen }) => {
       const count = directives.findLastIndex(({ start }) => start < extent.end) + 1;
       const assembly = withDirectives(directives.splice(0, count), extent.start, program).addPieces(pieces);
-      if (isOpen && !/;\s*$/.test(assembly.text)) assembly.addForeign(UNKNOWN_REST);
+      if (isOpen && !/;\s*$/.test(assembly.text)) assembly.addForeign(`\n${UNKNOWN_REST}`);
       return assembly;
     });
     if (directives.length > 0) texts.push(withDirectives(directives, Infinity, program));

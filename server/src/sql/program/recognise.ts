@@ -12,7 +12,9 @@ const LEAD_IN = /^(?:\s|\(|\$\{[^{}]*\}|explain\b(?: query plan)?)*/i;
 const SHAPES = [
   /^(select)\b[^]*?\b(from)\b/i,
   /^(with)\s+(?:recursive\s+)?\S+\s*(?:\([^()]*\)\s*)?(as)\s*(?:(?:not )?materialized\s*)?\(/i,
-  /^(insert|replace)\b[^]*?\b(select)\b/i,
+  /^(insert|replace)\b[^]*?\b(select|values)\b/i,
+  /^(attach)\s[^]*?\b(as)\b/i,
+  /^(alter|drop)\s+(table|view)\b/i,
   /^(update)\s[^]*?\b(set)\b/i,
   /^(delete)\s[^]*?\b(from)\b/i,
   /^(create)\s+(?:\w+\s+){0,2}(table|view|trigger)\s+(?:if not exists\s+)?\S+\s*(?:\(|(?:as|before|after|instead)\b)/i,

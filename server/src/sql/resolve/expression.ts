@@ -1,6 +1,8 @@
 import type { Expression, Window } from '../ast';
 import { isAggregate, mapChildren } from '../expressions';
+import { isExternal } from '../print/gate';
 import { resolveColumn } from './columns';
+import { withGivenValue } from './parameters';
 import { resolveQuery } from './query';
 import type { Scope } from './scope';
 
@@ -9,12 +11,21 @@ const NESTED_AS = { exists: 'exists', 'in-query': 'in', subquery: 'scalar' } as 
 /** A copy with its names resolved. What is unknown goes to `scope.problems`. */
 export function resolveExpression(expression: Expression, scope: Scope): Expression {
   if (expression.kind === 'column') return resolveColumn(expression, scope);
-  if (expression.kind === 'unknown') scope.problems.push(expression.reason);
+  const resolved = resolveParts(expression, scope);
+  return isExternal(resolved, scope.context.catalog) ? { ...resolved, external: true } : resolved;
+}
+
+function resolveParts(expression: Expression, scope: Scope): Expression {
+  if (expression.kind === 'parameter') return withGivenValue(expression, scope.context);
+  if (expression.kind === 'unknown') {
+    (expression.placeholder === undefined ? scope.problems : scope.open).push(expression.reason);
+  }
   // A window's expressions are resolved once for each use, but a query only once.
   if ('query' in expression && !scope.context.outputs.has(expression.query)) {
     const { query } = expression;
-    const { problem } = resolveQuery(query, { context: scope.context, ctes: scope.ctes, outer: scope });
+    const { problem, open } = resolveQuery(query, { context: scope.context, ctes: scope.ctes, outer: scope });
     if (problem) scope.problems.push(problem);
+    if (open) scope.open.push(open);
     scope.nested.push({ query, as: NESTED_AS[expression.kind] });
   }
   if (expression.kind !== 'call') return mapChildren(expression, (child) => resolveExpression(child, scope));

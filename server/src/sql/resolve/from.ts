@@ -2,10 +2,18 @@
 import type { Range } from '../../core/range';
 import type { Expression, FromItem, JoinClause } from '../ast';
 import type { Join, JoinTree, SourceColumn } from '../blocks';
-import { conjunctsOf } from '../expressions';
-import { uniqueNamer } from '../names';
-import { columnsNamed, expressionOf, noteUse, plainColumn } from './columns';
+import { columnsIn, conjunctsOf, nodesIn } from '../expressions';
+import { foldName, uniqueNamer } from '../names';
+import {
+  columnsNamed,
+  expressionOf,
+  isVisible,
+  noteUnreadableColumns,
+  noteUse,
+  plainColumn,
+} from './columns';
 import { resolveExpression } from './expression';
+import { documentCondition } from './json-functions';
 import type { Column, Relation, Scope } from './scope';
 import { resolveSource } from './source';
 
@@ -21,7 +29,7 @@ export interface ResolvedFrom extends Node {
 
 export function resolveFrom(from: FromItem, scope: Scope): ResolvedFrom {
   const { catalog } = scope.context;
-  const unique = uniqueNamer(catalog.caseSensitiveTables ? (name) => name : undefined);
+  const unique = uniqueNamer((name) => (catalog.caseSensitiveTables ? name : foldName(catalog, name)));
   const earlier: Relation = { sources: [], columns: [] };
   const pending: { join: Join; on: Expression; operands: Relation }[] = [];
 
@@ -53,6 +61,15 @@ export function resolveFrom(from: FromItem, scope: Scope): ResolvedFrom {
       right: right.tree,
       conditions: [],
     };
+    join.conditions.push(...documentCondition(join));
+    if (
+      right.relation.sources.some(({ source }) => source.documentSource) &&
+      (right.tree.kind === 'join' || /right|full/.test(type))
+    ) {
+      scope.problems.push(
+        'A table-valued function that reads an earlier table is not supported in this kind of join',
+      );
+    }
     if (type === 'right' || type === 'full') pad(left.relation);
     if (type === 'left' || type === 'full') pad(right.relation);
     const relation = {
@@ -66,10 +83,25 @@ export function resolveFrom(from: FromItem, scope: Scope): ResolvedFrom {
   const resolveConditions = (whole: Scope): void => {
     for (const { join, on, operands } of pending) {
       const relation = catalog.syntax.dialect === 'sqlite' ? reachOfOn(operands, whole.relation) : operands;
-      join.conditions = conjunctsOf(resolveExpression(on, { ...whole, relation }));
+      const conditions = conjunctsOf(resolveExpression(on, { ...whole, relation }));
+      join.conditions.push(...conditions);
+      if (!join.conditions.some(isTie)) noteMissingTie(conditions, whole);
     }
   };
   return { ...visit(from), resolveConditions };
+}
+
+function isTie(condition: Expression): boolean {
+  return new Set(columnsIn(condition).map(({ source }) => source)).size > 1;
+}
+
+/** In an ON that ties nothing, a placeholder is likely to be the condition, or a column of it. */
+function noteMissingTie(conditions: Expression[], scope: Scope): void {
+  for (const node of conditions.flatMap(nodesIn)) {
+    if (node.kind === 'unknown') scope.problems.push(node.reason);
+    if (node.kind === 'parameter' && /^\$?\{/.test(node.name))
+      scope.open.push(`${node.name} may be a column`);
+  }
 }
 
 /** SQLite's ON reaches every source. A name that its own operands have is theirs, or else ambiguous. */
@@ -100,6 +132,12 @@ function pairColumns(
   const absorbed = new Set<Column>();
   // MySQL turns a RIGHT JOIN round, and with it the order of the columns.
   const turned = !isSqlite && join.type === 'right';
+  if (clause.written === 'natural') {
+    noteUnreadableColumns(
+      [...left.sources, ...right.sources].map(({ source }) => source),
+      scope,
+    );
+  }
   for (const { name, range } of sharedNames(clause, left, right)) {
     const [ours, theirs] = [left, right].map((side) => findShared(name, side, scope));
     if (!ours || !theirs || merged.has(turned ? theirs : ours)) continue;
@@ -130,8 +168,8 @@ function pairColumns(
 function sharedNames(clause: JoinClause, left: Relation, right: Relation): { name: string; range: Range }[] {
   if (clause.written !== 'natural')
     return (clause.using ?? []).map(({ text, range }) => ({ name: text, range }));
-  const onRight = new Set(right.columns.map(({ name }) => name.toLowerCase()));
-  const shared = left.columns.filter(({ name }) => onRight.has(name.toLowerCase()));
+  const onRight = new Set(right.columns.filter(isVisible).map(({ name }) => name.toLowerCase()));
+  const shared = left.columns.filter(isVisible).filter(({ name }) => onRight.has(name.toLowerCase()));
   return shared.map(({ name }) => ({ name, range: clause.keyword }));
 }
 

@@ -1,7 +1,7 @@
 import { LimitReached } from '../../core/errors';
 import type { Expression, Query, QueryTerm } from '../ast';
 import type { Block } from '../blocks';
-import { sameName } from '../names';
+import { foldName, sameName } from '../names';
 import { resolveExpression } from './expression';
 import { emptyScope, type Environment, type Output, type Scope, type VisibleCte } from './scope';
 import { positionOf, resolveSelect } from './select';
@@ -12,13 +12,17 @@ export function resolveQuery(query: Query, around: Environment): Output {
   const { context } = around;
   const { environment, own } = withCtes(query, around);
   const scope = emptyScope(environment);
-  const output: Output = { columns: [], problem: query.problem };
+  const output: Output = { columns: [], problem: query.problem, ctes: environment.ctes };
   for (const [index, term] of query.terms.entries()) {
-    const { columns, problem } = resolveTerm(term, query, scope);
+    const { columns, problem, open } = resolveTerm(term, query, scope);
     // A compound's column is no longer one table's.
     if (index === 0)
       output.columns = query.terms.length > 1 ? columns.map(({ name }) => ({ name })) : columns;
+    output.columns = output.columns.map((column, at) =>
+      columns[at]?.unmeasured ? { ...column, unmeasured: true } : column,
+    );
     output.problem ??= problem;
+    output.open ??= open;
     if (columns.length !== output.columns.length) {
       output.problem ??= 'The parts of the compound query have different numbers of columns';
     }
@@ -30,7 +34,7 @@ export function resolveQuery(query: Query, around: Environment): Output {
       item.expression = resolveCompoundOrder(item.expression, query, output, scope);
   }
   query.limit = query.limit.map((expression) => resolveExpression(expression, scope));
-  output.problem ??= scope.problems[0];
+  output.problem ??= scope.problems[0] ?? scope.open[0];
   for (const visible of own) {
     const { cte } = visible;
     context.ctes.push({ cte, reach: query.range, columns: renamed(resolveCte(visible), cte).columns });
@@ -76,7 +80,7 @@ function withCtes(query: Query, around: Environment): { environment: Environment
     index,
     environment: seeing(seesAll ? Infinity : index),
   }));
-  for (const visible of own) byName.set(visible.cte.name.text.toLowerCase(), visible);
+  for (const visible of own) byName.set(foldName(context.catalog, visible.cte.name.text), visible);
   return { environment: seeing(Infinity), own };
 }
 

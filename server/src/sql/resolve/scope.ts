@@ -1,11 +1,18 @@
 // What names can mean at one place in a statement.
-import type { Catalog } from '../../core/catalog';
+import type { Catalog, TableInfo } from '../../core/catalog';
 import type { Limits } from '../../core/settings';
+import type { Definition } from '../../core/statement';
 import type { Cte, Query, Window } from '../ast';
 import type { Block, ResolvedStatement, SelectItem, Source, SourceColumn } from '../blocks';
 
+type Found = Pick<ResolvedStatement, 'blocks' | 'mentions' | 'references' | 'ctes' | 'unknownNames'>;
+
+export function nothingFound(): Found {
+  return { blocks: [], mentions: [], references: [], ctes: [], unknownNames: [] };
+}
+
 /** Shared by all scopes of a statement. */
-export interface Context {
+export interface Context extends Found {
   catalog: Catalog;
   limits: Limits;
   text: string;
@@ -13,11 +20,14 @@ export interface Context {
   /** In lower case, as are `variables`. */
   created: Set<string>;
   variables: Set<string>;
-  blocks: Block[];
-  mentions: ResolvedStatement['mentions'];
-  references: ResolvedStatement['references'];
-  ctes: ResolvedStatement['ctes'];
-  unknownNames: ResolvedStatement['unknownNames'];
+  definitions: Definition[];
+  resolvedDefinitions: Map<Definition, { cte: Cte; output: Output }>;
+  /** The schemas of attached files, in the order that SQLite searches them. */
+  attached: string[];
+  /** The literals of `param` directives. */
+  given: Map<string | number, string>;
+  /** While an upsert is resolved: its table, and the names that its rows go by. */
+  inserted?: { table?: TableInfo; names: string[] };
   /** An entry appears once a query's first term is resolved, which a recursive CTE relies on. */
   outputs: Map<Query, Output>;
   /** The CTEs that are being resolved, outermost first. */
@@ -25,7 +35,11 @@ export interface Context {
 }
 
 export interface Output {
-  columns: Pick<SourceColumn, 'name' | 'base'>[];
+  columns: Pick<SourceColumn, 'name' | 'base' | 'hidden' | 'unmeasured'>[];
+  /** A placeholder that may change its rows, but not its columns. */
+  open?: string;
+  /** The CTEs that its WITH brings into reach. */
+  ctes?: CteScope;
   /** Why the columns cannot be trusted. */
   problem?: string;
 }
@@ -54,7 +68,7 @@ export interface VisibleCte {
 /** The sources under one node of a join tree. */
 export interface Relation {
   sources: NamedSource[];
-  /** The columns of `*`, which are also those that an unqualified name can mean. */
+  /** Those that an unqualified name can mean. `*` gives the ones that are not hidden. */
   columns: Column[];
 }
 
@@ -80,11 +94,13 @@ export interface Scope extends Environment {
   aliases?: { items: SelectItem[]; first: boolean };
   /** Collects what is unknown or broken in the clause. */
   problems: string[];
+  /** Collects the placeholders that may stand for any SQL in the block. */
+  open: string[];
   /** Collects the queries nested in the block. */
   nested: { query: Query; as: NonNullable<Block['parent']>['as'] }[];
 }
 
 export function emptyScope({ context, ctes, outer }: Environment): Scope {
   const relation = { sources: [], columns: [] };
-  return { context, ctes, outer, relation, windows: new Map(), problems: [], nested: [] };
+  return { context, ctes, outer, relation, windows: new Map(), problems: [], open: [], nested: [] };
 }

@@ -1,10 +1,13 @@
 import { LimitReached } from '../../core/errors';
+import { Ties } from '../../core/ties';
 import { count } from '../../core/words';
+import { unknownIn } from '../assumptions';
 import type { Assignment, Expression, OrderItem, Query, ResultItem, Select } from '../ast';
-import type { Block, JoinTree, ResolvedSelect, SelectItem, SemiJoin } from '../blocks';
-import { conjunctsOf } from '../expressions';
-import { uniqueNamer } from '../names';
-import { expressionOf, plainColumn, sourcesNamed, starColumns } from './columns';
+import type { Block, JoinTree, ResolvedSelect, SelectItem, SemiJoin, Source } from '../blocks';
+import { joinsIn, sourcesOf } from '../conditions';
+import { columnsIn, conjunctsOf } from '../expressions';
+import { foldName, uniqueNamer } from '../names';
+import { expressionOf, noteUnreadableColumns, plainColumn, sourcesNamed, starColumns } from './columns';
 import { resolveExpression } from './expression';
 import { resolveFrom } from './from';
 import { emptyScope, type Environment, type Output, type Scope } from './scope';
@@ -22,6 +25,7 @@ export function resolveSelect(
   const scope: Scope = { ...fromScope, relation: from?.relation ?? fromScope.relation, problems: [] };
 
   const items = resolveItems(select.items, scope);
+  if (select.distinct || query.terms.length > 1) checkStars(items, scope);
   const assignments = resolveAssignments(select.assignments, scope);
   const withAliases: Scope = { ...scope, aliases: { items, first: false } };
   const aliasesFirst: Scope = { ...scope, aliases: { items, first: true } };
@@ -48,6 +52,10 @@ export function resolveSelect(
 
   // Where WHERE supplies a join's condition, what is unknown in it leaves the join unknown.
   const whereJoins = from !== undefined && lacksCondition(from.tree);
+  const open = select.open ?? scope.open[0];
+  const mayTie = whereJoins && open && !isTied(from.tree, where?.condition) ? open : undefined;
+  const problem = select.fromProblem ?? fromScope.problems[0] ?? (whereJoins ? whereProblems[0] : undefined);
+  select.unresolved = problem ?? whereProblems[0] ?? scope.problems[0] ?? mayTie;
   const resolved: ResolvedSelect = {
     kind: select.kind,
     range: select.range,
@@ -65,16 +73,18 @@ export function resolveSelect(
     hasLimit: false,
     assignments,
     query,
-    problem: select.fromProblem ?? fromScope.problems[0] ?? (whereJoins ? whereProblems[0] : undefined),
-    resultProblem: whereProblems[0] ?? scope.problems[0],
+    problem: problem ?? mayTie,
+    resultProblem: whereProblems[0] ?? scope.problems[0] ?? open,
+    openEnded: open !== undefined,
   };
   select.resolved = resolved;
   if (resolved.from) addBlock(resolved as Block, scope);
   const columns = items.map(({ name, expression }) => ({
     name,
     base: expression.kind === 'column' ? expression.column?.base : undefined,
+    ...(unknownIn(expression) && { unmeasured: true }),
   }));
-  return { columns, problem: resolved.problem ?? resolved.resultProblem };
+  return { columns, problem: select.unresolved, open };
 }
 
 /** Also makes it the parent of the blocks that are nested in it. */
@@ -97,7 +107,7 @@ export function positionOf(expression: Expression): number | undefined {
 const LONGEST_NAME = 60;
 
 function resolveItems(items: ResultItem[], scope: Scope): SelectItem[] {
-  const unique = uniqueNamer();
+  const unique = uniqueNamer((name) => foldName(scope.context.catalog, name));
   const { columns: most } = scope.context.limits;
   let total = 0;
   return items.flatMap((item): SelectItem[] => {
@@ -125,10 +135,18 @@ function resolveItems(items: ResultItem[], scope: Scope): SelectItem[] {
     }
     const expression = resolveExpression(item.expression, scope);
     const alias = item.alias?.text;
+    // It may stand for any number of columns.
+    if (expression.kind === 'unknown' && alias === undefined) scope.problems.push(expression.reason);
     return [
       { range, expression, alias, name: unique(alias ?? nameOf(item, expression, scope)), fromStar: false },
     ];
   });
+}
+
+/** Where whole rows are compared, a star must have all its columns. */
+function checkStars(items: SelectItem[], scope: Scope): void {
+  const starred = items.flatMap(({ expression, fromStar }) => (fromStar ? columnsIn(expression) : []));
+  noteUnreadableColumns([...new Set(starred.map(({ source }) => source))], scope);
 }
 
 function nameOf(item: ResultItem & { kind: 'expression' }, resolved: Expression, { context }: Scope): string {
@@ -194,6 +212,17 @@ function havingScope(scope: Scope, groupBy: Block['groupBy']): Scope {
 function lacksCondition(tree: JoinTree): boolean {
   if (tree.kind === 'source') return false;
   return tree.conditions.length === 0 || lacksCondition(tree.left) || lacksCondition(tree.right);
+}
+
+function isTied(tree: JoinTree, where: Expression | undefined): boolean {
+  const ties = new Ties<Source>();
+  for (const condition of [
+    ...joinsIn(tree).flatMap((join) => join.conditions),
+    ...(where ? conjunctsOf(where) : []),
+  ]) {
+    ties.tieAll(columnsIn(condition).map(({ source }) => source));
+  }
+  return new Set(sourcesOf(tree).map((source) => ties.leaderOf(source))).size === 1;
 }
 
 function asSemiJoin(condition: Expression): SemiJoin[] {

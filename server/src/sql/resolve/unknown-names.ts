@@ -1,8 +1,10 @@
 // Takes note of names that certainly do not exist, as against those that only we cannot see.
-import type { ColumnExpression, Name, TableName } from '../ast';
+import type { TableInfo } from '../../core/catalog';
+import { ROWID_NAMES } from '../../core/tables';
+import type { ColumnExpression, Insertion, Name, TableName } from '../ast';
 import type { Source, UnknownName } from '../blocks';
-import { TEMPORARY_PREFIX } from '../created-names';
-import { sameTableName } from '../names';
+import { TEMPORARY_PREFIX } from '../script-tables';
+import { findTable, sameName, sameTableName } from '../names';
 import { sourcesNamed } from './columns';
 import type { Context, Environment, Scope } from './scope';
 
@@ -13,7 +15,14 @@ export function noteUnknownTable({ schema, name }: TableName, { context, ctes }:
   const { catalog } = context;
   const database = schema?.text ?? context.schema ?? '';
   const tables = catalog.tables.filter((table) => sameTableName(catalog, table.schema, database));
-  if (tables.length === 0 || isFromScript(name.text, context) || BUILT_IN_TABLE.test(name.text)) return;
+  const isOutOfSight = name.quote === '{' || (catalog.unreadableSchemas ?? []).length > 0;
+  if (
+    tables.length === 0 ||
+    isOutOfSight ||
+    isFromScript(name.text, context) ||
+    BUILT_IN_TABLE.test(name.text)
+  )
+    return;
   const candidates = tables.map((table) => table.name);
   for (let level = schema ? undefined : ctes; level; level = level.outer) {
     for (const { cte } of level.byName.values()) candidates.push(cte.name.text);
@@ -28,6 +37,9 @@ export function noteUnknownColumn({ qualifier, name }: ColumnExpression, scope: 
   const sources = levels.flatMap((level) => sourcesNamed(qualifier, level));
   if (qualifier.length > 0 && sources.length === 0) {
     const aliases = levels.flatMap(({ relation }) => relation.sources.flatMap(({ name }) => name ?? []));
+    // A string of a program may be a subquery that its caller puts into a query on that table.
+    if (findTable(context.catalog, qualifier[0].text, context.schema) && !aliasesTable(qualifier[0], levels))
+      return;
     return note('qualifier', qualifier[qualifier.length - 1], aliases, context);
   }
   if (sources.some((source) => mayHaveOtherColumns(source, context))) return;
@@ -38,8 +50,31 @@ export function noteUnknownColumn({ qualifier, name }: ColumnExpression, scope: 
   note('column', name, [...columns, ...aliases], context, owner);
 }
 
-function mayHaveOtherColumns({ table, query }: Source, context: Context): boolean {
-  if (table) return isFromScript(table.name, context);
+export function noteUnknownTargets(
+  { target, columns }: Insertion,
+  table: TableInfo | undefined,
+  context: Context,
+): void {
+  if (!table) return noteUnknownTable(target, { context });
+  if (table.module || mayHaveOtherColumns({ table }, context)) return;
+  const names = table.columns.map(({ name }) => name);
+  for (const column of columns) {
+    const exists = [...names, ...ROWID_NAMES].some((name) => sameName(name, column.text));
+    if (!exists) note('column', column, names, context, table.name);
+  }
+}
+
+function aliasesTable({ text }: Name, levels: Scope[]): boolean {
+  return levels.some(({ relation }) =>
+    relation.sources.some(({ source }) => sameName(source.table?.name ?? '', text)),
+  );
+}
+
+function mayHaveOtherColumns({ table, query }: Pick<Source, 'table' | 'query'>, context: Context): boolean {
+  if (table)
+    return Boolean(
+      table.mayHideColumns || table.unreadableColumns?.length || isFromScript(table.name, context),
+    );
   const stars = (query?.blocks ?? []).filter(({ select }) => select.some((item) => item.fromStar));
   return stars.some(({ sources }) =>
     sources.some((source) => source.query !== query && mayHaveOtherColumns(source, context)),
