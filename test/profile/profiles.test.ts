@@ -97,7 +97,7 @@ describe('a profile', () => {
   });
 
   test.each([
-    ['a parameter', `${SALES} AND c.zip = :zip`, /parameter/],
+    ['a parameter', `${SALES} + :n`, /parameter/],
     ['an unknown column', `${SALES} AND c.nope = 1`, /nope/],
     [
       'a later table',

@@ -19,7 +19,7 @@ export async function countInMemory(draft: ProfileDraft, data: Snapshot): Promis
   const { plan } = draft.subject;
   await draft.timed('reading', () => data.readSources(plan));
   const view = await draft.timed('matching', () => data.join(plan));
-  draft.setCounts(countsOf(view));
+  await draft.setCounts(countsOf(view));
   return view;
 }
 

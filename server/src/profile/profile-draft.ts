@@ -27,6 +27,7 @@ export class ProfileDraft {
   constructor(
     readonly subject: Subject,
     private readonly onProgress?: (profile: Profile) => void,
+    private readonly afterCounts?: (counts: Counts) => Promise<void> | undefined,
   ) {
     const columns = columnsOf(subject.plan).map(({ source, name }) => `${source.alias}.${name}`);
     this.profile = { ...blankProfile('running'), columns };
@@ -48,7 +49,8 @@ export class ProfileDraft {
     await new Promise((resolve) => setImmediate(resolve));
   }
 
-  setCounts({ rows, steps, sources }: Counts): void {
+  async setCounts(counts: Counts): Promise<void> {
+    const { rows, steps, sources } = counts;
     const { plan, semiJoin } = this.subject;
     const before = steps.at(-1)?.rows ?? sources[0].rows;
     let position = 0;
@@ -60,6 +62,7 @@ export class ProfileDraft {
       ...sources[index],
       columns: columns.map(() => position++),
     }));
+    await this.afterCounts?.(counts);
   }
 
   setDependencies(dependencies: Dependency[], completeUpTo: number): void {

@@ -5,7 +5,7 @@ import { LruCache } from '../core/lru-cache';
 import type { Highlight, Profile } from '../core/profile';
 import type { Settings } from '../core/settings';
 import { staysInDatabase } from './counts';
-import type { Ranker } from './data';
+import type { DataAccess, Ranker } from './data';
 import type { KnownProfile } from './data-cache';
 import { countInMemory, mineInMemory } from './in-memory';
 import { ProfileDraft, type Subject } from './profile-draft';
@@ -23,6 +23,8 @@ export interface ProfileJob {
   rank: Ranker;
   /** Names what `rank` depends on besides the join, and is read after `locate`. Variants share the mining. */
   variant?: string;
+  /** For further counts on the same snapshot. It runs before the first are reported, also for a cached profile. */
+  afterCounts?(data: DataAccess, counts: { rows: number }): Promise<void>;
   onProgress?: (profile: Profile) => void;
 }
 
@@ -56,11 +58,15 @@ async function attemptProfile(store: DataStore, job: ProfileJob): Promise<Attemp
   async function start(data: Snapshot): Promise<Remainder> {
     // A write makes the store start over, and `locate` may then fail.
     started = undefined;
-    const draft = new ProfileDraft(job.locate(data.catalog), job.onProgress);
+    const draft = new ProfileDraft(job.locate(data.catalog), job.onProgress, (counts) =>
+      job.afterCounts?.(data, counts),
+    );
     started = { draft, budget: data.budget };
     const key = resultKey(draft.subject, data);
     const known = data.cache.profiles.get(key);
     if (known) {
+      const { rows } = known.profile;
+      if (rows !== undefined) await job.afterCounts?.(data, { rows });
       const highlights = await highlightsOf(known, draft, data, job);
       return async () => withKeywordsOf(draft.subject, { ...known.profile, highlights });
     }

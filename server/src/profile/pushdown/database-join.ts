@@ -95,8 +95,9 @@ export class DatabaseJoin {
   private async countRepeats(source: Source): Promise<Omit<SourceCounts, 'rows'>> {
     const { catalog } = this.data;
     const { dialect } = catalog.syntax;
-    const key = identityOf(source, dialect === 'sqlite');
-    const numberedRows = `(SELECT ROW_NUMBER() OVER () AS jedi_row, jedi_source.* FROM ${printSource(source, catalog)} AS jedi_source)`;
+    const key = identityOf(source, dialect === 'sqlite' && !printSource(source, catalog).startsWith('('));
+    const names = source.columns.map(({ name }) => quoteName(name, dialect));
+    const numberedRows = `(SELECT ROW_NUMBER() OVER () AS jedi_row, ${names.join(', ')} FROM ${printSource(source, catalog)} AS jedi_source)`;
     const from = printFrom(this.around([source], true), catalog, (other) =>
       other === source && !key ? numberedRows : undefined,
     );

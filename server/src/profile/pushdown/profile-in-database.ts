@@ -34,7 +34,7 @@ export async function profileInDatabase(draft: ProfileDraft, data: Snapshot, ran
     draft.profile.notes.push('Approximate dependencies are measured only on tables that fit in memory.');
   }
   const counts = await draft.timed('matching', () => new DatabaseJoin(plan, data).count());
-  draft.setCounts(counts);
+  await draft.setCounts(counts);
   if (counts.rows === 0) return;
   await draft.report('tables');
 
