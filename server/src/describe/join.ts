@@ -6,7 +6,7 @@ import { meaningOfJoin, type Meaning } from '../logic/meaning';
 import type { Counts } from '../profile/counts';
 import type { DataAccess } from '../profile/data';
 import { ProfileDraft, type Subject } from '../profile/profile-draft';
-import { describeSteps } from '../profile/steps';
+import { columnsOf, describeSteps } from '../profile/steps';
 import type { Block } from '../sql/blocks';
 import { countFilteredRows } from './filtered-rows';
 import { missingKeysOf } from './missing-keys';
@@ -16,7 +16,7 @@ export type JoinInQuery = Subject & { block?: Block };
 
 export class JoinDescriber {
   readonly meaning: Meaning;
-  private filteredRows?: number;
+  private filtered?: { rows: number; assumed: string[] };
   private missingKeys: StepProfile['missingKeys'][] = [];
   private proved?: { grain: number[]; promises: ReturnType<Meaning['promiseOf']>[] };
 
@@ -33,7 +33,7 @@ export class JoinDescriber {
     const { plan, block, semiJoin } = this.subject;
     if (!block || semiJoin) return;
     if (plan.sources.length === block.sources.length) {
-      this.filteredRows = await countFilteredRows(plan, block, counts.rows, data);
+      this.filtered = await countFilteredRows(plan, block, counts.rows, data);
     }
     this.missingKeys = [];
     for (const [position, step] of plan.steps.entries()) {
@@ -67,8 +67,27 @@ export class JoinDescriber {
         missingKeys: this.missingKeys[position],
       });
     });
-    const assumed = plan.assumed.length > 0 ? plan.assumed : undefined;
-    return { ...profile, steps, ...withoutUndefined({ grain, filteredRows: this.filteredRows, assumed }) };
+    const assumed = [...new Set([...plan.assumed, ...(this.filtered?.assumed ?? [])])];
+    return {
+      ...this.withoutUnmeasured(profile),
+      steps,
+      grain,
+      ...(this.filtered && { filteredRows: this.filtered.rows }),
+      ...(assumed.length > 0 && { assumed }),
+    };
+  }
+
+  /** A column that only the application can compute is read as NULL, which must not pass for a constant. */
+  private withoutUnmeasured(profile: Profile): Profile {
+    const columns = columnsOf(this.subject.plan);
+    if (!columns.some(({ unmeasured }) => unmeasured) || profile.dependencies.length === 0) return profile;
+    const draft = new ProfileDraft(this.subject);
+    draft.setDependencies(
+      profile.dependencies.filter(({ rhs }) => !columns[rhs].unmeasured),
+      -1,
+    );
+    const { dependencies, dependencyCount, countByOrigin } = draft.profile;
+    return { ...profile, dependencies, dependencyCount, countByOrigin };
   }
 
   /** All that can be said where only the schema is known. */

@@ -35,7 +35,7 @@ export function relationOfTree(tree: Tree, scope: Scope, visit?: StepVisitor): R
     if (node.kind === 'source') return relationOfSource(node.source, scope);
     const sides: [Relation, Relation] = [walk(node.left), walk(node.right)];
     const own = sourcesUnder(node);
-    const conditions = [...node.conditions, ...(node.omitted ?? [])].map((condition): Expression => {
+    const conditions = trueConditionsOf(node).map((condition): Expression => {
       if (scope.ownColumnsIn(condition).every(({ source }) => own.includes(source))) return condition;
       if (node.type === 'inner' && own.some(({ padded }) => !padded)) postponed.push(condition);
       return { kind: 'unknown', reason: 'It reads a table outside its join', range: condition.range };
@@ -48,11 +48,18 @@ export function relationOfTree(tree: Tree, scope: Scope, visit?: StepVisitor): R
   return filtered(relation, postponed, scope);
 }
 
+/** A plan may measure with one branch of an OR in place of the whole, and that branch need not hold. */
+function trueConditionsOf({ conditions, omitted = [] }: Step): Expression[] {
+  const standsIn = ({ range }: Expression): boolean =>
+    omitted.some((whole) => whole.range.start <= range.start && range.end <= whole.range.end);
+  return [...conditions.filter((condition) => !standsIn(condition)), ...omitted];
+}
+
 export function sourcesUnder(tree: Tree): Source[] {
   return tree.kind === 'source' ? [tree.source] : [...sourcesUnder(tree.left), ...sourcesUnder(tree.right)];
 }
 
 /** A table-valued function reads the sources before it without saying so. */
-export function isLateral(source: Source): boolean {
-  return !!source.lateral || (!source.table && !source.query);
+function isLateral(source: Source): boolean {
+  return !!source.lateral || !!source.args || !!source.opaque;
 }

@@ -33,12 +33,18 @@ export function rankJoin(view: JoinView, dependencies: readonly Dependency[], fo
   if (view.rows === 0) return [];
   const { sources } = view.plan;
   const columns = sources.flatMap((source) => source.columns);
+  const isStandIn = (position: number): boolean => {
+    const { unmeasured, hidden, base, isRowid } = columns[position];
+    return !!unmeasured || (!!hidden && !base && !isRowid);
+  };
   const ranking: Ranking = {
     view,
     focus,
     columns,
     links: linksOf(view),
-    short: dependencies.filter(({ lhs }) => lhs.length <= LONGEST_RANKED_LEFT_SIDE),
+    short: dependencies.filter(
+      ({ lhs, rhs }) => lhs.length <= LONGEST_RANKED_LEFT_SIDE && ![...lhs, rhs].some(isStandIn),
+    ),
     position: (source, index) => columns.indexOf(source.columns[index]),
     name: (position) => (sources.length === 1 ? columns[position].name : columnLabel(columns[position])),
   };

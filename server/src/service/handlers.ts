@@ -5,7 +5,7 @@ import { dependencyRows, selectRows } from '../profile/evidence-rows';
 import type { DataStore } from '../profile/store';
 import { lintStatement } from '../lint/lint';
 import { reviewSchema } from '../design/review-schema';
-import { newMigrator } from '../migrate/migration';
+import { migrateSchema } from '../migrate/migration';
 import { resolveStatement, schemasNamedIn } from '../sql/resolve';
 import { profileTarget } from './profile-target';
 import type { Method, ProfileTarget, RequestOptions, Requests } from './requests';
@@ -36,7 +36,7 @@ export const HANDLERS: Handlers = {
 
   review: (store, { tables }, { settings, onProgress }) =>
     store.use(settings, [], (data) =>
-      reviewSchema(data, tables, newMigrator(), (progress) => onProgress?.(progress)),
+      reviewSchema(data, tables, migrateSchema, (progress) => onProgress?.(progress)),
     ),
 
   describeColumn: (store, wanted, { settings }) =>

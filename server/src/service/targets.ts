@@ -2,7 +2,7 @@ import type { Catalog } from '../core/catalog';
 import { Refusal, UnknownTable } from '../core/errors';
 import type { Limits } from '../core/settings';
 import type { JoinInQuery } from '../describe/join';
-import { checkCondition, planJoin, planOf } from '../profile/plan';
+import { planJoin, planOf, planSemiJoin } from '../profile/plan';
 import { planOfTable } from '../profile/snapshot';
 import { findTable } from '../sql/names';
 import { resolveStatement } from '../sql/resolve';
@@ -30,8 +30,7 @@ function locateJoin(target: JoinTarget, catalog: Catalog, limits: Limits): JoinI
   if (target.semiJoin !== undefined) {
     const semiJoin = block.semiJoins.at(target.semiJoin);
     if (!semiJoin) throw new Refusal(gone);
-    checkCondition(semiJoin.condition, plan.sources, block.sources);
-    return { plan: { ...plan, filters: [semiJoin.condition] }, semiJoin, block };
+    return { plan: planSemiJoin(plan, semiJoin, block), semiJoin, block };
   }
   if (target.step === undefined) return { plan, block };
   const step = plan.steps.find(({ join }) => join.keyword.start === target.step);
