@@ -17,7 +17,7 @@ export function isSwitchedOff(code: RuleCode, settings: Settings): boolean {
   return settings.rules[code] === 'off' || isDismissed(settings, code, undefined);
 }
 
-function isDismissed(settings: Settings, code: RuleCode, subject: string | undefined): boolean {
+export function isDismissed(settings: Settings, code: RuleCode, subject: string | undefined): boolean {
   return settings.ignore.some(
     (dismissal) =>
       dismissal.code === code && (dismissal.subject === undefined || dismissal.subject === subject),

@@ -2,78 +2,90 @@ import { isLocalRefusal } from '../core/errors';
 import type { Fix, LintResult } from '../core/findings';
 import { applyEdits, type Range } from '../core/range';
 import { DEFAULT_SEVERITY, RULE_CODES, type RuleCode } from '../core/rule-codes';
+import { applySettings, isDismissed, isSwitchedOff } from '../core/rule-settings';
 import type { Limits } from '../core/settings';
 import type { Statement } from '../core/statement';
-import type { DataAccess, JoinView } from '../profile/data';
-import { planJoin, type JoinPlan } from '../profile/plan';
-import type { Block, ResolvedStatement } from '../sql/blocks';
+import type { DataAccess } from '../profile/data';
+import type { Block, Join, ResolvedStatement } from '../sql/blocks';
+import { joinsIn } from '../sql/conditions';
 import { resolveStatement } from '../sql/resolve';
-import { applySettings, isSwitchedOff } from '../core/rule-settings';
 import { RULES } from './index';
-import type { BlockContext, Rule, RuleContext } from './rule';
+import { nameUses } from './nearest-name';
+import { blocksFeeding } from './nesting';
+import type { Rule, RuleContext } from './rule';
 
-type SharedJoin = Omit<BlockContext, keyof RuleContext>;
-
-/** Runs every rule that is not ignored or switched off. Only an unavailable database makes it fail. */
+/**
+ * Runs every rule that is not ignored or switched off. Only an unavailable database makes it fail. Each finding
+ * goes to `onProgress` at once, since a query that overruns its time takes the whole process with it.
+ */
 export async function lintStatement(
   resolved: ResolvedStatement,
   data: DataAccess,
   onProgress?: (soFar: LintResult) => void,
 ): Promise<LintResult> {
-  const result: LintResult = { findings: [], skipped: unreadParts(resolved) };
+  const result: LintResult = {
+    findings: [],
+    skipped: unreadParts(resolved),
+    checked: resolved.blocks.some((block) => !block.problem && (!block.resultProblem || !!block.openEnded)),
+    names: nameUses(resolved),
+  };
   const ignored = ignoredCodes(resolved.statement);
-  const joins = resolved.blocks.filter((block) => !block.problem).map((block) => sharedJoin(block, data));
+  const known = { resolved, catalog: resolved.catalog, data, ...skipping(result) };
+  const causes: Pick<RuleContext, 'faultyJoins' | 'explained'> = {
+    faultyJoins: new Set(),
+    explained: new Set(),
+  };
   for (const rule of RULES) {
-    if (ignored.includes(rule.code) || isSwitchedOff(rule.code, data.settings)) continue;
-    await run(rule, joins, contextFor(rule.code, resolved, data, result));
+    const { code } = rule;
+    if (ignored.includes(code) || isSwitchedOff(code, data.settings)) continue;
+    await run(rule, {
+      ...known,
+      ...causes,
+      isDismissed: (subject) => isDismissed(data.settings, code, subject),
+      report({ severity = DEFAULT_SEVERITY[code], fixes = [], ...finding }) {
+        const sound = fixes.filter((fix) => isSound(fix, resolved, data.settings.limits));
+        result.findings = [
+          ...result.findings,
+          ...applySettings([{ code, severity, ...finding, fixes: sound }], data.settings),
+        ].sort((one, other) => one.range.start - other.range.start);
+        onProgress?.({ ...result });
+      },
+    });
   }
-  const findings = applySettings(result.findings, data.settings)
-    .map((finding) => ({
-      ...finding,
-      fixes: finding.fixes.filter((fix) => isSound(fix, resolved, data.settings.limits)),
-    }))
-    .sort((one, other) => one.range.start - other.range.start);
-  const whole = { findings, skipped: result.skipped, checked: joins.length > 0 };
-  onProgress?.(whole);
-  return whole;
+  return result;
 }
 
-async function run(rule: Rule, joins: readonly SharedJoin[], context: RuleContext): Promise<void> {
-  const { statement, createdTables } = context.resolved;
+async function run(rule: Rule, context: RuleContext): Promise<void> {
+  const { statement, blocks, createdTables } = context.resolved;
   await context.attempt({ start: 0, end: statement.text.length }, () => rule.checkStatement?.(context));
-  for (const join of joins) {
-    const { anchor, sources } = join.block;
-    await context.attempt(anchor, () => rule.checkBlock?.({ ...context, ...join }));
-    if (sources.length > 1) await context.attempt(anchor, () => rule.checkJoin?.({ ...context, ...join }));
+  for (const block of blocks.filter(({ problem }) => !problem)) {
+    const checks = [
+      rule.checkBlock,
+      block.sources.length > 1 && rule.checkJoin,
+      !block.resultProblem && rule.checkClauses,
+      !block.resultProblem && !isFedByAny(context.faultyJoins, block) && rule.checkResult,
+    ];
+    for (const check of checks) {
+      if (check) await context.attempt(block.anchor, () => check({ ...context, block }));
+    }
   }
   for (const created of createdTables) {
     await context.attempt(created.nameRange, () => rule.checkCreatedTable?.(created, context));
   }
 }
 
-function contextFor(
-  code: RuleCode,
-  resolved: ResolvedStatement,
-  data: DataAccess,
-  result: LintResult,
-): RuleContext {
+function isFedByAny(joins: ReadonlySet<Join>, block: Block): boolean {
+  return (
+    joins.size > 0 && blocksFeeding(block).some(({ from }) => joinsIn(from).some((join) => joins.has(join)))
+  );
+}
+
+function skipping({ skipped }: LintResult): Pick<RuleContext, 'skip' | 'attempt'> {
   const skip = (range: Range, reason: string): void => {
-    const isKnown = result.skipped.some(
-      (other) => other.reason === reason && other.range.start === range.start,
-    );
-    if (!isKnown) result.skipped.push({ range, reason });
+    const isKnown = skipped.some((other) => other.reason === reason && other.range.start === range.start);
+    if (!isKnown) skipped.push({ range, reason });
   };
   return {
-    resolved,
-    catalog: resolved.catalog,
-    data,
-    report: (finding) =>
-      result.findings.push({
-        code,
-        severity: DEFAULT_SEVERITY[code],
-        ...finding,
-        fixes: finding.fixes ?? [],
-      }),
     skip,
     async attempt(range, work) {
       try {
@@ -87,13 +99,6 @@ function contextFor(
   };
 }
 
-function sharedJoin(block: Block, data: DataAccess): SharedJoin {
-  let planned: JoinPlan | undefined;
-  let matched: Promise<JoinView> | undefined;
-  const plan = (): JoinPlan => (planned ??= planJoin(block));
-  return { block, plan, view: async () => (matched ??= data.join(plan())), faultyJoins: new Set() };
-}
-
 function ignoredCodes({ ignoredInFile, directives }: Statement): string[] {
   return [
     ...ignoredInFile,
@@ -101,10 +106,13 @@ function ignoredCodes({ ignoredInFile, directives }: Statement): string[] {
   ];
 }
 
-/** The joins and directives that were not understood. */
+/** The queries and directives that were not understood. */
 function unreadParts({ statement, blocks, problem }: ResolvedStatement): LintResult['skipped'] {
   const skipped = problem ? [{ range: { start: 0, end: statement.text.length }, reason: problem }] : [];
-  for (const block of blocks) if (block.problem) skipped.push({ range: block.anchor, reason: block.problem });
+  for (const block of blocks) {
+    const reason = block.problem ?? block.resultProblem;
+    if (reason) skipped.push({ range: block.anchor, reason });
+  }
   for (const directive of statement.directives) {
     const { range } = directive;
     if (directive.kind === 'invalid') skipped.push({ range, reason: directive.problem });

@@ -2,7 +2,7 @@
 import type { Fix } from '../core/findings';
 import { Ties } from '../core/ties';
 import { count, listed } from '../core/words';
-import type { JoinView } from '../profile/data';
+import { meaningOfSource } from '../logic/meaning';
 import { planOfPair } from '../profile/plan';
 import type { Expression } from '../sql/ast';
 import type { Block, SourceColumn } from '../sql/blocks';
@@ -20,15 +20,16 @@ import {
 } from '../sql/conditions';
 import { sourceLabel, subjectOfColumns } from '../sql/labels';
 import { extension, pairsText, usingClauseOf } from './fixes/edits';
-import { selectStrayMatches } from './evidence-sql';
+import { selectStrayMatches } from './rows/evidence-sql';
+import { haveRows } from './rows/ask';
+import { countUpTo, MOST_COUNTED } from './rows/listing';
 import {
   conditionsOfReference,
-  coversUniqueKey,
   isFollowed,
   referencesBetween,
   statedPairs,
   type Reference,
-} from './keys';
+} from '../logic/references';
 
 type Pairs = Reference['pairs'];
 
@@ -42,14 +43,18 @@ export async function checkPartialKeys(equalities: Equality[], context: BlockCon
       const references = between.length > 0 ? referencesBetween(source, other, catalog) : [];
       if (references.some((reference) => isFollowed(reference, between))) continue;
       const reference = references.find((candidate) => statedPairs(candidate, between).length > 0);
-      const missing = reference ? missingPairs(reference, equalities, block) : [];
+      const missing = reference ? missingPairs(reference, equalities, context) : [];
       if (reference && missing.length > 0) await check(reference, missing, between, context);
     }
   }
 }
 
 /** The pairs that no condition supplies, through other tables or otherwise. */
-function missingPairs({ pairs, parent }: Reference, equalities: Equality[], block: Block): Pairs {
+function missingPairs(
+  { pairs, parent }: Reference,
+  equalities: Equality[],
+  { block, catalog }: BlockContext,
+): Pairs {
   const ties = new Ties<SourceColumn>();
   for (const { left, right } of equalities) ties.tie(left, right);
   const constrained = conditionsOf(block).flatMap((condition) => {
@@ -59,7 +64,10 @@ function missingPairs({ pairs, parent }: Reference, equalities: Equality[], bloc
   });
   const isOpen = (pair: Pairs[number]): boolean =>
     !ties.areTied(pair.child, pair.parent) && !constrained.includes(pair.parent);
-  return coversUniqueKey(constrained, parent) ? [] : pairs.filter(isOpen);
+  const own = constrained.filter(({ source }) => source === parent);
+  return meaningOfSource(parent, catalog).determinedBy(own, { notNull: own }).isKey
+    ? []
+    : pairs.filter(isOpen);
 }
 
 /** In ON, `shelf.slot = 1` chooses the row to join. In WHERE it is a filter that forgets the other side's slot. */
@@ -76,25 +84,34 @@ async function check(
   between: Equality[],
   context: BlockContext,
 ): Promise<void> {
-  const { block, catalog, data, faultyJoins } = context;
+  const { block, catalog, faultyJoins } = context;
   const { child, parent } = reference;
   const stated = { ...reference, pairs: statedPairs(reference, between) };
   const blamed = between.find((equality) => statedPairs(reference, [equality]).length > 0)?.condition;
   const join = joinOver([child, parent], block);
   if (!blamed || !join) return;
   const written = conditionsOfReference(stated);
-  const measure = (conditions: Expression[]): Promise<JoinView | undefined> =>
-    context.attempt(blamed.range, () => data.join(planOfPair(child, parent, conditions)));
-  const [partly, wholly] = [await measure(written), await measure(conditionsOfReference(reference))];
+  const hasRows = await haveRows([child, parent], context);
+  const measure = (conditions: Expression[]): Promise<number | undefined> =>
+    context.attempt(blamed.range, () =>
+      countUpTo(MOST_COUNTED, planOfPair(child, parent, conditions), context),
+    );
+  const [partly, wholly] = hasRows
+    ? [await measure(written), await measure(conditionsOfReference(reference))]
+    : [];
+  const isMeasured = partly !== undefined && wholly !== undefined && wholly < MOST_COUNTED;
+  const differs = isMeasured && partly > wholly;
   // A view or CTE may fix the other columns itself.
-  if (parent.table?.kind !== 'table' && (partly?.steps[0].left.mostMatches ?? 0) < 2) return;
+  if (parent.table?.kind !== 'table' && !differs) return;
 
-  faultyJoins.add(join);
+  const isHarmless = isMeasured && !differs;
+  if (!isHarmless) faultyJoins.add(join);
   const addition = pairsText(missing, catalog.syntax.dialect);
-  const differs = partly && wholly && partly.rows > wholly.rows;
   const effect = differs
-    ? `: ${count(partly.rows, 'pair')} of rows match instead of ${count(wholly.rows)}`
-    : '';
+    ? `: ${partly < MOST_COUNTED ? '' : 'at least '}${count(partly, 'pair')} of rows match instead of ${count(wholly)}`
+    : isHarmless
+      ? ', though the same rows match for now'
+      : '';
   context.report({
     range: blamed.range,
     message:
@@ -104,6 +121,8 @@ async function check(
       stated.pairs.flatMap((pair) => [pair.child, pair.parent]),
       ' = ',
     ),
+    certainty: 'proved',
+    severity: isHarmless ? 'hint' : undefined,
     evidenceSql: differs ? selectStrayMatches(child, parent, written, [reference], catalog) : undefined,
     fixes: completion(blamed, missing, context),
   });

@@ -1,13 +1,16 @@
 // Where the findings of the schema rules stand in a statement.
-import type { Dialect } from '../core/catalog';
+import type { Dialect, TableInfo } from '../core/catalog';
 import type { Range } from '../core/range';
 import { examine } from '../design/references';
 import { withoutPlace, type SchemaRule, type TableFinding } from '../design/rules/schema-rule';
 import type { JoinView } from '../profile/data';
-import { linksOf, type Link } from '../rank/links';
-import type { CreatedTable, Source } from '../sql/blocks';
+import { linksOf } from '../rank/links';
+import type { Block, CreatedTable, Source } from '../sql/blocks';
+import { ownColumns } from '../sql/conditions';
 import { columnAsWritten } from '../sql/labels';
 import { findNamed } from '../sql/names';
+import { expressionsOf, tablesUnder } from './nesting';
+import { resultRows } from './rows/result-rows';
 import type { BlockContext, Rule, RuleContext } from './rule';
 
 export function asLintRule(rule: SchemaRule): Rule {
@@ -15,9 +18,24 @@ export function asLintRule(rule: SchemaRule): Rule {
   return {
     code: rule.code,
     manual: rule.manual,
-    checkJoin: (context) => checkJoin(rule, context),
+    async checkJoin(context) {
+      const { block, catalog } = context;
+      const tables = block.sources.flatMap((source) => tablesUnder(source, catalog));
+      if (await canRead(tables, block.anchor, context)) await checkJoin(rule, context);
+    },
     checkCreatedTable: (created, context) => checkCreatedTable(rule, created, context),
   };
+}
+
+async function canRead(tables: readonly TableInfo[], range: Range, context: RuleContext): Promise<boolean> {
+  if (context.catalog.schemaOnly) return false;
+  const fit = await context.data.fitsInMemory(tables);
+  if (!fit)
+    context.skip(
+      range,
+      'the schema rules were left out, because the tables are too large to read; the review covers them',
+    );
+  return fit;
 }
 
 async function checkCreatedTable(
@@ -26,12 +44,16 @@ async function checkCreatedTable(
   context: RuleContext,
 ): Promise<void> {
   const { table } = created;
-  if (table?.kind !== 'table') return;
+  if (table?.kind !== 'table' || !(await canRead([table], created.nameRange, context))) return;
   for (const finding of await rule.checkTable(table, context.data)) {
     // A statement without the column is not the one that made this table.
     const column = findNamed(created.columns, table.columns[finding.blamed].name);
     if (!column && created.columns.length > 0) continue;
-    context.report({ ...withoutPlace(finding), range: column?.range ?? created.nameRange });
+    context.report({
+      ...withoutPlace(finding),
+      certainty: 'observed',
+      range: column?.range ?? created.nameRange,
+    });
   }
 }
 
@@ -52,7 +74,13 @@ async function checkTables(rule: SchemaRule, context: BlockContext): Promise<voi
 
 /** Marks the equality that follows the reference. */
 async function checkLinks(rule: SchemaRule, context: BlockContext): Promise<void> {
-  for (const link of await soundLinks(context)) {
+  const view = await joinedRows(context);
+  for (const link of view ? linksOf(view) : []) {
+    const { join, conditions } = link.step;
+    // The orphans that break a foreign key are the rows that the join was said to drop.
+    const isSaid =
+      rule.code === 'broken-foreign-key' && conditions.some((each) => context.explained.has(each));
+    if (isSaid || context.faultyJoins.has(join)) continue;
     const reference = await examine(link.child, link.parent, context.data);
     for (const finding of reference ? await rule.checkReference!(reference, context.data) : []) {
       await reportOnJoin(finding, link.child.source, link.range, context);
@@ -62,7 +90,8 @@ async function checkLinks(rule: SchemaRule, context: BlockContext): Promise<void
 
 async function checkKeptRows(rule: SchemaRule, context: BlockContext): Promise<void> {
   if (context.faultyJoins.size > 0) return;
-  const view = await context.view();
+  const view = await joinedRows(context);
+  if (!view) return;
   for (const source of view.plan.sources) {
     if (source.table?.kind !== 'table') continue;
     for (const finding of await rule.checkKeptRows!(source.table, view.repetitions(source), context.data)) {
@@ -71,8 +100,18 @@ async function checkKeptRows(rule: SchemaRule, context: BlockContext): Promise<v
   }
 }
 
-async function soundLinks(context: BlockContext): Promise<Link[]> {
-  return linksOf(await context.view()).filter(({ step }) => !context.faultyJoins.has(step.join));
+async function joinedRows(context: BlockContext): Promise<JoinView | undefined> {
+  const rows = await resultRows(context);
+  return rows && context.data.join({ ...rows.plan, filters: [] });
+}
+
+/** Whether the query uses one of these columns of the table, under any alias. */
+function usesAny(positions: readonly number[], { table }: Source, block: Block): boolean {
+  const used = expressionsOf(block).flatMap((expression) => ownColumns(expression, block));
+  const assigned = block.assignments.flatMap(({ target }) => target ?? []);
+  return [...used, ...assigned].some(
+    ({ source, index }) => source.table === table && positions.includes(index),
+  );
 }
 
 async function reportOnJoin(
@@ -81,9 +120,16 @@ async function reportOnJoin(
   range: Range,
   context: BlockContext,
 ): Promise<void> {
-  const { dialect } = context.catalog.syntax;
-  const expectation = finding.pinned && expectationOf(finding.pinned, source, await context.view(), dialect);
-  context.report({ ...withoutPlace(finding), range, ...(expectation && { expectation }) });
+  if (!usesAny(finding.columns, source, context.block)) return;
+  const { pinned } = finding;
+  const view = pinned && (await joinedRows(context));
+  const expectation = pinned && view && expectationOf(pinned, source, view, context.catalog.syntax.dialect);
+  context.report({
+    ...withoutPlace(finding),
+    certainty: 'observed',
+    range,
+    ...(expectation && { expectation }),
+  });
 }
 
 /** A hint passes over NULL left sides and `expect` does not, so the join is asked again. */

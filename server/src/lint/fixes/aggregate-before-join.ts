@@ -1,6 +1,7 @@
 // Rewrites `JOIN lines l` as `JOIN (SELECT key, SUM(…) … FROM lines l GROUP BY key) l`, where that is safe.
 import type { Fix } from '../../core/findings';
 import type { TextEdit } from '../../core/range';
+import { meaningOf, type Determined } from '../../logic/meaning';
 import type { Expression } from '../../sql/ast';
 import type { Block, Source, SourceColumn } from '../../sql/blocks';
 import { childrenOf, hasParameter, hasSubquery, isAggregate, sameExpression } from '../../sql/expressions';
@@ -18,9 +19,15 @@ import {
   whereConjuncts,
 } from '../../sql/conditions';
 import { columnAsWritten, sourceLabel, textAt } from '../../sql/labels';
-import { aggregatesIn, isCountingIdiom, withoutRepeats, type Call } from '../aggregates';
-import { compareAlike } from '../determined';
-import { conjunctionText, removalFromWhere, removalOfConjuncts, reordersParameters } from './edits';
+import { aggregatesIn, isTally, withoutRepeats, type Call } from '../aggregates';
+import { withSourcesInlined } from '../inline';
+import {
+  conjunctionText,
+  removalFromWhere,
+  removalOfConjuncts,
+  reordersParameters,
+  subqueryText,
+} from './edits';
 
 /** How the groups' partial results are put together again. */
 const COMBINERS: Record<string, string> = {
@@ -42,24 +49,21 @@ interface Rewrite {
   aggregates: Call[];
 }
 
-/** `stillRepeats` tells whether the call's rows would repeat among the remaining sources. */
-export async function aggregateBeforeJoin(
-  call: Call,
-  context: BlockContext,
-  stillRepeats: (rest: Source[]) => Promise<boolean>,
-): Promise<Fix | undefined> {
-  const { block } = context;
-  if (!isAggregate(call) || joinsIn(block.from).some(({ type }) => type === 'right' || type === 'full'))
-    return undefined;
-  for (const source of block.sources.filter((other) => !ownSources(call, block).includes(other))) {
+/** Offered where the keys prove that nothing repeats the call's rows afterwards. */
+export function aggregateBeforeJoin(call: Call, context: BlockContext): Fix[] {
+  const { block, catalog } = context;
+  const read = ownSources(call, block);
+  if (!isAggregate(call) || withSourcesInlined(block, catalog).sources.length !== block.sources.length)
+    return [];
+  if (joinsIn(block.from).some(({ type }) => type === 'right' || type === 'full')) return [];
+  const known = (source: Source): Determined =>
+    meaningOf(block, catalog).determinedBy([source, ...read, ...groupKeysOf(block)]);
+  for (const source of block.sources.filter((other) => !read.includes(other) && known(other).isKey)) {
     const rewrite = rewriteOf(source, block);
     const edits = rewrite && editsOf(rewrite, context);
-    const rest = block.sources.filter((other) => other !== source);
-    if (edits && (await context.attempt(call.range, () => stillRepeats(rest))) === false) {
-      return { title: `Aggregate ${sourceLabel(source)} before the join`, edits };
-    }
+    if (edits) return [{ title: `Aggregate ${sourceLabel(source)} before the join`, edits }];
   }
-  return undefined;
+  return [];
 }
 
 function rewriteOf(source: Source, block: Block): Rewrite | undefined {
@@ -98,6 +102,12 @@ function rewriteOf(source: Source, block: Block): Rewrite | undefined {
     : undefined;
 }
 
+/** Under another type or collation, `=` can match several values that GROUP BY keeps apart. */
+function compareAlike(one: SourceColumn, other: SourceColumn): boolean {
+  const [first, second] = [one.base?.column, other.base?.column];
+  return !!first && first.family === second?.family && first.collation === second.collation;
+}
+
 /** WHERE also sees padded rows, and another join's ON decides that join's matches. */
 function canMoveInside(filter: Expression, source: Source, block: Block): boolean {
   const join = joinsIn(block.from).find(({ conditions }) => conditions.includes(filter));
@@ -115,7 +125,7 @@ function canSplit(call: Call, source: Source): boolean {
 /** Such an aggregate is right as it is, and would change with the number of joined rows. */
 function countsJoinedRows(call: Call, source: Source, block: Block): boolean {
   if (call.distinct || call.name === 'MIN' || call.name === 'MAX') return false;
-  return isCountingIdiom(call) || ownSources(call, block).includes(source);
+  return isTally(call) || ownSources(call, block).includes(source);
 }
 
 function editsOf(
@@ -141,11 +151,19 @@ function editsOf(
     const text = combination(call, source, addItem, context);
     return aggregates.filter((other) => sameExpression(other, call)).map(({ range }) => ({ range, text }));
   });
-  const where = filters.length > 0 ? ` WHERE ${conjunctionText(filters, resolved.statement.text)}` : '';
-  const from = textAt(source.range, resolved);
-  const query = `SELECT ${items.join(', ')} FROM ${from}${where} GROUP BY ${keyTexts.join(', ')}`;
+  const query = subqueryText(
+    [
+      ['SELECT', items.join(', ')],
+      ['FROM', textAt(source.range, resolved)],
+      ['WHERE', conjunctionText(filters, resolved.statement.text)],
+      ['GROUP BY', keyTexts.join(', ')],
+    ],
+    source.range.start,
+    block,
+    resolved.statement.text,
+  );
   const removals = removalsOf(filters, block, resolved.statement.text);
-  return removals && [...edits, ...removals, { range: source.range, text: `(${query}) ${alias}` }];
+  return removals && [...edits, ...removals, { range: source.range, text: `${query} ${alias}` }];
 }
 
 /** Adds the call's partial results to the inner query, and gives the expression that combines them. */

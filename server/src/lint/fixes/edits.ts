@@ -6,7 +6,7 @@ import type { Expression } from '../../sql/ast';
 import type { Block, Join } from '../../sql/blocks';
 import { hasOperator, whereConjuncts } from '../../sql/conditions';
 import { columnAsWritten } from '../../sql/labels';
-import type { Reference } from '../keys';
+import type { Reference } from '../../logic/references';
 
 export function insertion(offset: number, text: string): TextEdit {
   return { range: { start: offset, end: offset }, text };
@@ -129,4 +129,61 @@ export function pairsText(pairs: Reference['pairs'], dialect: Dialect): string {
   return pairs
     .map(({ child, parent }) => `${columnAsWritten(child, dialect)} = ${columnAsWritten(parent, dialect)}`)
     .join(' AND ');
+}
+
+/** Adds terms to GROUP BY, or a GROUP BY of them. */
+export function additionToGroupBy(terms: string, block: Block, text: string): TextEdit {
+  const last = block.groupBy?.items.at(-1);
+  return last
+    ? insertion(withParentheses(last.range, text).end, `, ${terms}`)
+    : newClause('GROUP BY', terms, endOfWhere(block, text), block, text);
+}
+
+/** Adds a conjunct to WHERE, or a WHERE of it. */
+export function additionToWhere(condition: string, block: Block, text: string): TextEdit[] {
+  return block.where
+    ? extension(whereConjuncts(block), condition, text)
+    : [newClause('WHERE', condition, block.fromRange.end, block, text)];
+}
+
+/** It follows the block's FROM in letter case, and in starting a line. */
+function newClause(keyword: string, body: string, offset: number, { anchor }: Block, text: string): TextEdit {
+  const lead = /\r?\n[ \t]*$/.exec(text.slice(0, anchor.start))?.[0] ?? ' ';
+  return insertion(offset, `${lead}${inCaseOf(anchor, keyword, text)} ${body}`);
+}
+
+/** The keywords in lower case, if that is how the model is written. */
+export function inCaseOf(model: Range, keywords: string, text: string): string {
+  return /[A-Z]/.test(text.slice(model.start, model.end)) ? keywords : keywords.toLowerCase();
+}
+
+/** Where a call has its DISTINCT. */
+export function distinctIn(
+  { range }: Expression,
+  text: string,
+): { keyword: Range; withSpace: Range } | undefined {
+  const [whole, before] = /^(\w+\s*\(\s*)DISTINCT\s*/i.exec(text.slice(range.start, range.end)) ?? [];
+  if (!whole) return undefined;
+  const start = range.start + before.length;
+  return {
+    keyword: { start, end: start + 'DISTINCT'.length },
+    withSpace: { start, end: range.start + whole.length },
+  };
+}
+
+/** The clauses that have a body, in parentheses. In a block of several lines each gets one, indented at `offset`. */
+export function subqueryText(
+  clauses: [string, string][],
+  offset: number,
+  block: Block,
+  text: string,
+): string {
+  const lines = clauses.flatMap(([keyword, body]) =>
+    body ? `${inCaseOf(block.anchor, keyword, text)} ${body}` : [],
+  );
+  const lineEnd = /\r?\n/.exec(text.slice(block.range.start, block.range.end))?.[0];
+  if (!lineEnd) return `(${lines.join(' ')})`;
+  const indent = /^[ \t]*/.exec(text.slice(text.lastIndexOf('\n', offset) + 1))![0];
+  const deeper = indent + (indent.includes('\t') ? '\t' : '  ');
+  return `(${lines.map((line) => lineEnd + deeper + line).join('')}${lineEnd}${indent})`;
 }

@@ -2,14 +2,16 @@ import { isLocalRefusal, Refusal } from '../../core/errors';
 import { covers } from '../../core/range';
 import type { ColumnMention, Directive } from '../../core/statement';
 import { planJoin } from '../../profile/plan';
-import type { Expression } from '../../sql/ast';
 import type { Block, SourceColumn } from '../../sql/blocks';
 import { resolveMention } from '../../sql/names';
 import type { Rule, RuleContext } from '../rule';
 import { columnExpression } from '../../sql/conditions';
+import { nullTest } from '../comparisons';
 import { columnLabel, excerptAt, subjectOfColumns, tableColumnLabel, textAt } from '../../sql/labels';
-import { selectMixedGroups } from '../evidence-sql';
-import { valueIn, whereValues } from '../row-values';
+import { meaningOfJoin } from '../../logic/meaning';
+import { selectMixedGroups } from '../rows/evidence-sql';
+import { mixedValues } from '../rows/mixed-values';
+import { twoValues, whereValues } from '../wording';
 
 export const brokenExpectation: Rule = {
   code: 'broken-expectation',
@@ -17,12 +19,15 @@ export const brokenExpectation: Rule = {
     summary: 'An `expect` directive does not hold, or cannot be checked.',
     details:
       "The dependency is checked on the statement's join, or on its one table, without the other filters of " +
-      'WHERE. The message gives a counterexample. Of several queries in a statement, it takes the one that the ' +
+      'WHERE. Where the declared constraints prove it, no row is read; otherwise the message gives a ' +
+      'counterexample. Of several queries in a statement, it takes the one that the ' +
       'directive stands in, else the outermost that has all the columns. A directive with a mistake in it, or ' +
       'one that a limit stops, is reported too, so that it cannot pass unchecked in CI.',
     example:
       '-- jedi-sql expect c.zip -> c.city\nSELECT * FROM orders o JOIN customers c ON c.id = o.customer_id;',
-    silent: ['The dependency holds, as it does when there are no rows.'],
+    silent: [
+      'The dependency holds, as it does in empty tables. With a schema alone, the constraints must prove it.',
+    ],
   },
   checkStatement,
 };
@@ -53,6 +58,7 @@ function reportUnchecked({ range }: Directive, reason: string, context: RuleCont
     range,
     message: `This expectation cannot be checked: ${reason.replace(/\.$/, '')}.`,
     subject: excerptAt(range, context.resolved),
+    certainty: 'possible',
   });
 }
 
@@ -62,25 +68,32 @@ async function check(expectation: Expectation, context: RuleContext): Promise<vo
   const [lhs, rhs] = [expectation.lhs, expectation.rhs].map((side) =>
     side.map((mention) => columnOf(mention, block, context)),
   );
-  const filters = data.settings.nulls === 'distinct' ? lhs.map(isNotNull) : [];
-  const view = await data.join({ ...planJoin(block), filters });
+  const notNull = data.settings.nulls === 'distinct' ? lhs : [];
+  const keys = lhs.map(columnExpression);
+  const plan = { ...planJoin(block), filters: notNull.map((column) => nullTest(column, 'IS NOT')) };
+  const proved = meaningOfJoin(plan.root, block.sources, catalog).determinedBy(lhs, { notNull });
 
-  rhs.forEach((column, position) => {
-    const rows = view.counterexample(lhs, column);
-    if (!rows) return;
-    const [one, other] = rows.map((row) => valueIn(row, column, view));
+  for (const [position, column] of rhs.entries()) {
+    if (proved.has(column)) continue;
+    if (catalog.schemaOnly)
+      throw new Refusal('the constraints do not prove it, and there are no rows to ask');
+    if (plan.assumed.length > 0)
+      throw new Refusal('the constraints do not prove it, and the join depends on a parameter or the like');
+    const mixed = await mixedValues(plan, keys, columnExpression(column), { ...context, block });
+    if (!mixed) continue;
     const dependency = `${lhs.map(columnLabel).join(', ')} -> ${columnLabel(column)}`.trim();
     context.report({
       range: rhs.length > 1 ? expectation.rhs[position].range : expectation.range,
       message:
-        `${dependency} does not hold: ${columnLabel(column)} is both ${one} and ${other}` +
-        `${whereValues(rows[0], lhs, view)}. Correct the data or the expectation.`,
+        `${dependency} does not hold: ${columnLabel(column)} is both ${twoValues(mixed.values)}` +
+        `${whereValues(keys, mixed.keys)}. Correct the data or the expectation.`,
       subject: `${subjectOfColumns(lhs)} -> ${tableColumnLabel(column)}`.trim(),
-      evidenceSql: selectMixedGroups(view.plan, lhs.map(columnExpression), columnExpression(column), catalog),
+      certainty: 'observed',
+      evidenceSql: selectMixedGroups(plan, keys, columnExpression(column), catalog),
       lhs: lhs.map(tableColumnLabel),
       rhs: [tableColumnLabel(column)],
     });
-  });
+  }
 }
 
 function blockFor({ lhs, rhs, range }: Expectation, { resolved }: RuleContext): Block {
@@ -108,16 +121,4 @@ function columnOf(mention: ColumnMention, block: Block, { resolved }: RuleContex
   throw new Refusal(
     isAmbiguous ? `several tables have ${name}; name one by its alias` : `the query has no column ${name}`,
   );
-}
-
-function isNotNull(column: SourceColumn): Expression {
-  const left = columnExpression(column);
-  const { range } = left;
-  return {
-    kind: 'binary',
-    range,
-    operator: 'IS NOT',
-    left,
-    right: { kind: 'literal', range, type: 'null', value: 'NULL' },
-  };
 }

@@ -1,32 +1,29 @@
 import { groupBy } from '../../core/collections';
 import type { Fix } from '../../core/findings';
 import { count } from '../../core/words';
-import type { JoinView } from '../../profile/data';
-import { planOf, planOfPair, sourcesUnder, type JoinPlan, type PlanStep, sideOf } from '../../profile/plan';
+import { meaningOfSource } from '../../logic/meaning';
+import { rejectsPadding } from '../../logic/null-rejection';
+import { followedReferences, isReferencing, statedPairs, type Reference } from '../../logic/references';
+import { planOf, sideOf, sourcesUnder, type PlanNode, type PlanStep } from '../../profile/plan';
+import { printColumn } from '../../profile/plan-sql';
 import type { Expression } from '../../sql/ast';
 import type { Source, SourceColumn } from '../../sql/blocks';
-import type { BlockContext, Rule } from '../rule';
 import {
   conditionsOf,
   equalitiesIn,
-  isComputable,
   ownColumns,
   ownSources,
   whereConjuncts,
   type Equality,
 } from '../../sql/conditions';
-import { columnLabel, labelAmong, sourceLabel, subjectOfColumns } from '../../sql/labels';
-import { isUnique } from '../../rank/row-groups';
-import { selectUnmatched } from '../evidence-sql';
-import {
-  blankKeyTest,
-  followedReferences,
-  isReferencing,
-  originOf,
-  statedPairs,
-  type Reference,
-} from '../keys';
-import { rejectsPadding } from '../null-rejection';
+import { columnLabel, labelAmong, sourceLabel, subjectOfColumns, textAt } from '../../sql/labels';
+import { inCaseOf } from '../fixes/edits';
+import { isSelective } from '../nesting';
+import { firstRow, givesRows } from '../rows/ask';
+import { selectFrom, selectUnmatched } from '../rows/evidence-sql';
+import { areQuicklyRead, askOfRows } from '../rows/listing';
+import { isKnown, resultRows } from '../rows/result-rows';
+import type { BlockContext, Rule } from '../rule';
 
 export const droppedRows: Rule = {
   code: 'dropped-rows',
@@ -42,7 +39,7 @@ export const droppedRows: Rule = {
       'The parent is a view, CTE or derived table that leaves out rows, or the join is in an EXISTS or IN ' +
         'subquery: both filter on purpose.',
     ],
-    fix: 'Makes it an outer join that keeps those rows.',
+    fix: 'Makes it a LEFT JOIN that keeps those rows, and swaps two tables if that is needed.',
   },
   checkJoin,
 };
@@ -61,20 +58,20 @@ interface Loss {
   all: number;
   blank: number;
   orphaned: number;
+  /** False where only the first rows of a large join were counted. */
+  isWhole: boolean;
 }
 
 async function checkJoin(context: BlockContext): Promise<void> {
   const { block, faultyJoins } = context;
-  if (block.parent?.as === 'exists' || block.parent?.as === 'in') return;
-  const view = await context.view();
-  for (const [position, step] of view.plan.steps.entries()) {
-    const profile = view.steps[position];
+  if (block.resultProblem || block.parent?.as === 'exists' || block.parent?.as === 'in') return;
+  for (const step of (await resultRows(context))?.plan.steps ?? []) {
     if (step.type !== 'inner' || faultyJoins.has(step.join)) continue;
-    if (profile.left.unmatched + profile.right.unmatched === 0) continue;
     for (const equalities of edgesOf(step)) {
-      const edge = declaredEdge(equalities, context) ?? observedEdge(equalities, view);
-      if (!edge || profile[sideOf(edge.child, step)].unmatched === 0) continue;
-      await context.attempt(step.join.keyword, () => check(edge, step, context));
+      await context.attempt(step.join.keyword, async () => {
+        const edge = declaredEdge(equalities, context) ?? (await observedEdge(equalities, context));
+        if (edge) await check(edge, step, context);
+      });
     }
   }
 }
@@ -95,14 +92,13 @@ function declaredEdge(equalities: Equality[], { catalog }: BlockContext): Edge |
   return { ...reference, conditions: stating.map(({ condition }) => condition), isDeclared: true };
 }
 
-function observedEdge(equalities: Equality[], view: JoinView): Edge | undefined {
+async function observedEdge(equalities: Equality[], context: BlockContext): Promise<Edge | undefined> {
   const sources = [equalities[0].left.source, equalities[0].right.source];
   const columnsOf = (source: Source): SourceColumn[] =>
     equalities.map(({ left, right }) => (left.source === source ? left : right));
-  const isKey = (source: Source): boolean =>
-    isUnique(columnsOf(source).map(({ index }) => view.table(source).columns[index]));
-  const [parent, child] = isKey(sources[0]) ? sources : sources.toReversed();
-  if (!isKey(parent) || isKey(child)) return undefined;
+  const areKeys = [await isKey(columnsOf(sources[0]), context), await isKey(columnsOf(sources[1]), context)];
+  const [parent, child] = areKeys[0] ? sources : sources.toReversed();
+  if (areKeys[0] === areKeys[1] || parent.table?.kind !== 'table') return undefined;
   // Two references to a third table make neither the other's parent.
   if (columnsOf(parent).every(isReferencing)) return undefined;
   const pairs = columnsOf(child).map((column, position) => ({
@@ -118,55 +114,91 @@ function observedEdge(equalities: Equality[], view: JoinView): Edge | undefined 
   };
 }
 
+/** By declaration, or in the rows of a small table. */
+async function isKey(columns: SourceColumn[], context: BlockContext): Promise<boolean> {
+  const { catalog } = context;
+  const [{ source }] = columns;
+  if (meaningOfSource(source, catalog).determinedBy(columns, { notNull: columns }).isKey) return true;
+  if (!(await areQuicklyRead([source], context))) return false;
+  const terms = columns.map((column) => printColumn(column, catalog)).join(', ');
+  const all = selectFrom(planOf({ kind: 'source', source }), ['1'], catalog);
+  return !(await givesRows(`${all} GROUP BY ${terms} HAVING COUNT(*) > 1`, context));
+}
+
 async function check(edge: Edge, step: PlanStep, context: BlockContext): Promise<void> {
   const { block, catalog } = context;
   const { child, parent, pairs, conditions } = edge;
   const filters = filtersBefore(edge, step, context);
-  if (!filters || !(await hasWholeParent(edge, context))) return;
-  const input = step[sideOf(child, step)];
-  const loss = await lossOf(edge, planOf(input, filters), context);
-  const lost = loss.blank + loss.orphaned;
-  const isPlausible = edge.isDeclared || loss.orphaned <= MOST_ORPHANED * (loss.all - loss.blank);
-  if (lost === 0 || !isPlausible) return;
+  // A view or CTE that leaves out some of the parents is there to filter.
+  if (!filters || isSelective(parent, catalog) || conditions.some((each) => context.explained.has(each)))
+    return;
+  const left = step[sideOf(child, step)];
+  const lookup: PlanStep = {
+    ...step,
+    type: 'left',
+    left,
+    right: { kind: 'source', source: parent },
+    conditions,
+  };
+  const loss = await lossOf(edge, lookup, filters, context);
+  if (!loss || (!edge.isDeclared && loss.orphaned > MOST_ORPHANED * (loss.all - loss.blank))) return;
 
-  const lookup: PlanStep = { ...step, left: input, right: { kind: 'source', source: parent }, conditions };
+  for (const condition of conditions) context.explained.add(condition);
+  const name = labelAmong(child, block.sources);
+  const all = `${loss.isWhole ? '' : 'the first '}${count(loss.all, 'row')}`;
+  const isChildFirst = sideOf(child, step) === 'left';
   context.report({
     range: step.join.written === 'comma' ? conditions[0].range : step.join.keyword,
     message:
-      `This join drops ${count(lost)} of ${count(loss.all, 'row')} of ${labelAmong(child, block.sources)}` +
-      `${causeOf(loss, edge)}. Use an outer join to keep them.`,
+      `This join drops ${count(loss.blank + loss.orphaned)} of ${all} of ${name}${causeOf(loss, edge)}. To keep them, ` +
+      `${isChildFirst ? '' : `start from ${name} and `}LEFT JOIN ${labelAmong(parent, block.sources)}.`,
     subject: [pairs.map((pair) => pair.child), pairs.map((pair) => pair.parent)]
       .map((key) => subjectOfColumns(key))
       .join(' -> '),
+    certainty: 'observed',
     evidenceSql: selectUnmatched(lookup, 'left', catalog, filters),
     fixes: outerJoinFix(step, edge, context),
   });
 }
 
-/** A view or CTE that leaves out some of the parents is there to filter. */
-async function hasWholeParent(
-  { parent, pairs }: Edge,
-  { catalog, data, view }: BlockContext,
-): Promise<boolean> {
-  if (parent.table?.kind === 'table') return true;
-  const origin = originOf(pairs[0].parent, catalog);
-  if (!origin) return false;
-  const shown = (await view()).table(parent).columns[pairs[0].parent.index];
-  const stored = (await data.table(origin.table)).columns[origin.table.columns.indexOf(origin.column)];
-  return shown.codes.length === stored.codes.length && shown.valueCount === stored.valueCount;
-}
-
-async function lossOf(edge: Edge, input: JoinPlan, { data }: BlockContext): Promise<Loss> {
-  const pair = await data.join(planOfPair(edge.child, edge.parent, edge.conditions));
-  const matches = pair.repetitions(edge.child);
-  const arrivals = (await data.join(input)).repetitions(edge.child);
-  const isBlank = blankKeyTest(edge, pair);
-  const loss = { all: 0, blank: 0, orphaned: 0 };
-  arrivals.forEach((times, row) => {
-    if (times > 0) loss.all++;
-    if (times > 0 && matches[row] === 0) loss[isBlank(row) ? 'blank' : 'orphaned']++;
-  });
-  return loss;
+/** One pass over the referencing table settles most cases. Only if that loses rows are the others joined. */
+async function lossOf(
+  { child, pairs }: Edge,
+  lookup: PlanStep,
+  filters: Expression[],
+  context: BlockContext,
+): Promise<Loss | undefined> {
+  const { catalog } = context;
+  const isLost = `${printColumn(pairs[0].parent, catalog)} IS NULL`;
+  const isBlank = `(${pairs.map((pair) => `${printColumn(pair.child, catalog)} IS NULL`).join(' OR ')})`;
+  const alone: PlanNode = { kind: 'source', source: child };
+  const ofTable = selectFrom(
+    planOf({ ...lookup, left: alone }),
+    ['COUNT(*)', `SUM(${isBlank})`],
+    catalog,
+    isLost,
+  );
+  let [lost, blank] = (await firstRow(ofTable, context))!.map(Number);
+  if (lost === 0) return undefined;
+  if (lookup.left.kind === 'source' && filters.length === 0) {
+    const all = Number((await firstRow(selectFrom(planOf(alone), ['COUNT(*)'], catalog), context))![0]);
+    return { all, blank, orphaned: lost - blank, isWhole: true };
+  }
+  const answer = await askOfRows(
+    planOf(lookup, filters),
+    {
+      keys: [],
+      identified: [child],
+      values: [isLost, isBlank],
+      select: ({ from, identity }) =>
+        `SELECT SUM(v0), SUM(v1), COUNT(*) FROM (SELECT DISTINCT ${identity.join(', ')}, v0, v1 FROM ${from}) ` +
+        'AS jedi_once HAVING SUM(v0) > 0',
+    },
+    context,
+  );
+  if (!answer) return undefined;
+  [lost, blank] = answer.cells.map(Number);
+  return { all: Number(answer.cells[2]), blank, orphaned: lost - blank, isWhole: answer.isWhole };
 }
 
 function causeOf({ blank, orphaned }: Loss, { pairs, parent }: Edge): string {
@@ -183,30 +215,48 @@ function causeOf({ blank, orphaned }: Loss, { pairs, parent }: Edge): string {
 function filtersBefore(
   { child, parent, pairs }: Reference,
   step: PlanStep,
-  { block, catalog }: BlockContext,
+  context: BlockContext,
 ): Expression[] | undefined {
-  const filters = [...step.conditions, ...whereConjuncts(block)].filter(
-    (condition) => equalitiesIn([condition]).length === 0,
-  );
+  const { block } = context;
+  const filters = [
+    ...new Set([...step.conditions, ...step.join.conditions, ...whereConjuncts(block)]),
+  ].filter((condition) => equalitiesIn([condition]).length === 0);
   const parentSide = sourcesUnder(step[sideOf(parent, step)]);
   if (filters.some((filter) => rejectsPadding(filter, parentSide))) return undefined;
   const childSide = sourcesUnder(step[sideOf(child, step)]);
   const own = filters.filter((filter) =>
     ownSources(filter, block).every((source) => childSide.includes(source)),
   );
-  const known = own.filter((filter) => isComputable(filter, block, catalog));
+  const known = own.filter((filter) => isKnown(filter, context));
   const readsKey = (filter: Expression): boolean =>
     pairs.some((pair) => ownColumns(filter, block).includes(pair.child));
   return own.some((filter) => !known.includes(filter) && readsKey(filter)) ? undefined : known;
 }
 
-function outerJoinFix({ join, conditions }: PlanStep, { parent }: Reference, { block }: BlockContext): Fix[] {
+function outerJoinFix(
+  { join, conditions }: PlanStep,
+  { parent }: Reference,
+  { block, resolved }: BlockContext,
+): Fix[] {
   const side = [join.left, join.right].find((input) => input.kind === 'source' && input.source === parent);
   const elsewhere = conditionsOf(block).filter((condition) => !join.conditions.includes(condition));
   const isSelfContained = conditions.every((condition) => join.conditions.includes(condition));
   if (block.kind !== 'select' || join.written !== 'join' || !side || !isSelfContained) return [];
   // A later condition on the parent would drop the rows again.
   if (elsewhere.some((condition) => rejectsPadding(condition, [parent]))) return [];
-  const text = side === join.right ? 'LEFT JOIN' : 'RIGHT JOIN';
-  return [{ title: `Keep those rows with ${text}`, edits: [{ range: join.keyword, text }] }];
+  const edits = [{ range: join.keyword, text: inCaseOf(join.keyword, 'LEFT JOIN', resolved.statement.text) }];
+  if (side === join.right) return [{ title: 'Keep those rows with LEFT JOIN', edits }];
+  // Swapping the tables would reorder the columns of a star, and the values of `?` within them.
+  const other = join.right.kind === 'source' ? join.right.source : undefined;
+  if (
+    !other?.table ||
+    !parent.table ||
+    block.select.some(({ fromStar, range }) => fromStar && textAt(range, resolved) === '*')
+  )
+    return [];
+  const swaps = [
+    { range: parent.range, text: textAt(other.range, resolved) },
+    { range: other.range, text: textAt(parent.range, resolved) },
+  ];
+  return [{ title: 'Swap the tables and keep those rows with LEFT JOIN', edits: [...edits, ...swaps] }];
 }

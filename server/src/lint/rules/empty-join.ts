@@ -1,17 +1,28 @@
 import type { Fix } from '../../core/findings';
-import type { StepProfile } from '../../core/profile';
 import { count, listed } from '../../core/words';
-import type { JoinView } from '../../profile/data';
-import { keepsUnmatched, planOf, sourcesUnder, type PlanStep, sideOf } from '../../profile/plan';
+import { sourcesIn } from '../../profile/join-conditions';
+import { planOf, sideOf, sourcesUnder, type PlanStep } from '../../profile/plan';
 import type { Expression } from '../../sql/ast';
 import type { Block, SourceColumn } from '../../sql/blocks';
-import { nameAsWritten } from '../../sql/names';
-import type { BlockContext, Rule } from '../rule';
-import { equalitiesIn, hasOperator, ownColumns, ownSources } from '../../sql/conditions';
+import {
+  equalitiesIn,
+  equatedIn,
+  hasOperator,
+  ownColumns,
+  ownSources,
+  plainColumn,
+} from '../../sql/conditions';
 import { columnLabel, excerptAt, labelAmong, sourceLabel, subjectOfColumns, textAt } from '../../sql/labels';
-import { insertion } from '../fixes/edits';
-import { aliasedSource, columnItems, named } from '../evidence-sql';
-import { blankKeyTest, followedReferences, type Reference } from '../keys';
+import { nameAsWritten } from '../../sql/names';
+import { nullTest } from '../comparisons';
+import { inCaseOf, insertion } from '../fixes/edits';
+import { isSelective } from '../nesting';
+import { aliasedSource, columnItems, named } from '../rows/evidence-sql';
+import { countUpTo, hasAnyRow, MOST_COUNTED } from '../rows/listing';
+import { resultRows } from '../rows/result-rows';
+import { untidyMatch, type UntidyMatch } from '../rows/spelling';
+import type { BlockContext, Rule } from '../rule';
+import { twoValues } from '../wording';
 
 export const emptyJoin: Rule = {
   code: 'empty-join',
@@ -19,15 +30,16 @@ export const emptyJoin: Rule = {
     summary: 'Both sides of a join have rows, and none match.',
     details:
       'The usual causes are a wrong column, keys that are written differently, and a NATURAL JOIN that also ' +
-      'pairs a column such as `name`. When one of several conditions is to blame, the finding stands on it.',
+      'pairs a column such as `name`. The message names stray spaces or letter case where they are the cause. ' +
+      'When one of several conditions is to blame, the finding stands on it.',
     example: 'SELECT * FROM products NATURAL JOIN categories;',
     silent: [
-      'A side has no rows.',
-      'A chain of outer joins has run past the top of a hierarchy.',
+      'A side has no rows, or is a view, CTE or derived table that filters, so that "none" can be the answer.',
+      'The key of an outer join is NULL in every row, as it is past the top of a hierarchy.',
       'The keys match, and the query searches the matches for something rare: with `<>`, or with an inequality ' +
         'in WHERE or within one table, as `a.email = b.email AND a.id < b.id` does.',
     ],
-    fix: 'Replaces NATURAL with USING, without the column that prevents all matches.',
+    fix: 'Compares with TRIM or LOWER, or replaces NATURAL with USING, without the column that prevents all matches.',
   },
   checkJoin,
 };
@@ -38,38 +50,62 @@ interface Obstacle {
   matched: number;
 }
 
+interface Cause {
+  advice: string;
+  blamed?: Expression;
+  fixes?: Fix[];
+}
+
 async function checkJoin(context: BlockContext): Promise<void> {
-  const view = await context.view();
-  for (const [position, step] of view.plan.steps.entries()) {
-    const { left, right } = view.steps[position];
-    if (left.rows === 0 || right.rows === 0 || left.unmatched < left.rows) continue;
-    if (columnsOf(step, context.block).length === 0) continue;
-    if (isPastTheTop(step, view, context)) continue;
-    if (await isSearch(step, context)) continue;
-    if (step.type === 'inner') context.faultyJoins.add(step.join);
-    const obstacle = await context.attempt(step.join.keyword, () => obstacleOf(step, context));
-    report(step, view.steps[position], obstacle, adviceOn(step, obstacle, view, context), context);
+  const { block, catalog, explained, faultyJoins } = context;
+  const plan = (await resultRows(context))?.plan;
+  if (!plan) return;
+  const isAllInner = plan.steps.every(({ type }) => type === 'inner');
+  if (isAllInner && (await hasAnyRow(planOf(plan.root), context))) return;
+  for (const step of plan.steps) {
+    // What a faulty join gives is no basis for judging the joins after it.
+    if (faultyJoins.has(step.join) || step.conditions.some((condition) => explained.has(condition))) return;
+    if (
+      columnsOf(step, block).length === 0 ||
+      sourcesUnder(step).some((source) => isSelective(source, catalog))
+    )
+      continue;
+    if ((await matchesOn(step.conditions, 1, step, context)) > 0) continue;
+    const sizes = [
+      await countUpTo(MOST_COUNTED, planOf(step.left), context),
+      await countUpTo(MOST_COUNTED, planOf(step.right), context),
+    ];
+    if (sizes.includes(0) || (await isSearch(step, context))) continue;
+    const blank = await blankKeyOf(step, context);
+    if (blank && step.type !== 'inner') continue;
+    if (step.type === 'inner') faultyJoins.add(step.join);
+    const cause = blank
+      ? { advice: `${columnLabel(blank)} is NULL in every row: use an outer join, or another key.` }
+      : await context.attempt(step.join.keyword, () => causeOf(step, context));
+    report(step, sizes, cause, context);
   }
 }
 
-/** The step's foreign keys that are NULL in every row that counts, going by how often it is in the join. */
-function blankReferences(
+/** How many pairs of rows match under these conditions, up to `most`. */
+function matchesOn(
+  conditions: Expression[],
+  most: number,
   step: PlanStep,
-  view: JoinView,
-  { catalog }: BlockContext,
-  counts: (repetitions: number) => boolean,
-): Reference[] {
-  return followedReferences(equalitiesIn(step.conditions), catalog).filter((reference) => {
-    const isBlank = blankKeyTest(reference, view);
-    return view.repetitions(reference.child).every((times, row) => !counts(times) || isBlank(row));
-  });
+  context: BlockContext,
+): Promise<number> {
+  return countUpTo(most, planOf({ ...step, type: 'inner', conditions }), context);
 }
 
-/** The key is in use, but not in the rows that earlier outer joins lead to, as with the director's manager. */
-function isPastTheTop(step: PlanStep, view: JoinView, context: BlockContext): boolean {
-  return blankReferences(step, view, context, (times) => times > 0).some(
-    ({ child }) => child.padded && keepsUnmatched(step, sideOf(child, step)),
-  );
+async function blankKeyOf(step: PlanStep, context: BlockContext): Promise<SourceColumn | undefined> {
+  for (const column of equalitiesIn(step.conditions).flatMap(({ left, right }) => [left, right])) {
+    const filled = planOf(step[sideOf(column.source, step)], [nullTest(column, 'IS NOT')]);
+    if (!(await hasAnyRow(filled, context))) return column;
+  }
+  return undefined;
+}
+
+function equatesSources(condition: Expression): boolean {
+  return equatedIn(condition).length > 0 && sourcesIn(condition).length > 1;
 }
 
 async function isSearch(step: PlanStep, context: BlockContext): Promise<boolean> {
@@ -82,47 +118,65 @@ async function isSearch(step: PlanStep, context: BlockContext): Promise<boolean>
   const keys = step.conditions.filter((condition) => !isProbe(condition));
   return (
     keys.length < step.conditions.length &&
-    equalitiesIn(keys).length > 0 &&
-    (await matchesOn(keys, step, context)) > 0
+    keys.some(equatesSources) &&
+    (await matchesOn(keys, 1, step, context)) > 0
   );
 }
 
-/** How many rows of the left side have a match under these conditions. */
-async function matchesOn(conditions: Expression[], step: PlanStep, { data }: BlockContext): Promise<number> {
-  const { steps } = await data.join(planOf({ ...step, conditions }));
-  const { left } = steps[steps.length - 1];
-  return left.rows - left.unmatched;
+async function causeOf(step: PlanStep, context: BlockContext): Promise<Cause | undefined> {
+  const obstacle = await obstacleOf(step, context);
+  const suspects = equalitiesIn(obstacle ? [obstacle.condition] : step.conditions);
+  for (const { left, right, condition } of suspects) {
+    const untidy = await untidyMatch(left, right, context);
+    if (!untidy) continue;
+    const advice = `The keys differ only in ${untidy.difference}, as ${twoValues(untidy.values)} do: ${count(untidy.pairs, 'pair')} would match otherwise.`;
+    return {
+      advice,
+      blamed: condition,
+      fixes: step.join.using ? [] : tidyingFix(condition, untidy, context),
+    };
+  }
+  if (!obstacle) return undefined;
+  const { condition, matched } = obstacle;
+  const written =
+    step.join.using && suspects.length > 0
+      ? `${columnLabel(suspects[0].left)} = ${columnLabel(suspects[0].right)}`
+      : excerptAt(condition.range, context.resolved);
+  const advice = `Without ${written}, ${atLeast(matched, 'pair')} would match: check that condition.`;
+  return { advice, blamed: condition, fixes: usingFix(step, obstacle, context) };
 }
 
 async function obstacleOf(step: PlanStep, context: BlockContext): Promise<Obstacle | undefined> {
   const obstacles: Obstacle[] = [];
   for (const condition of step.conditions) {
     const others = step.conditions.filter((other) => other !== condition);
-    const matched = equalitiesIn(others).length > 0 ? await matchesOn(others, step, context) : 0;
+    const matched = others.some(equatesSources) ? await matchesOn(others, MOST_COUNTED, step, context) : 0;
     if (matched > 0) obstacles.push({ condition, matched });
   }
   return obstacles.sort((one, other) => other.matched - one.matched)[0];
 }
 
-function report(
-  step: PlanStep,
-  profile: StepProfile,
-  obstacle: Obstacle | undefined,
-  advice: string,
-  context: BlockContext,
-): void {
+function atLeast(amount: number, noun: string): string {
+  return count(amount, amount < MOST_COUNTED ? noun : `or more ${noun}`);
+}
+
+function report(step: PlanStep, sizes: number[], cause: Cause | undefined, context: BlockContext): void {
   const { block } = context;
-  const [left, right] = (['left', 'right'] as const).map((side) => {
-    const names = sourcesUnder(step[side]).map((source) => labelAmong(source, block.sources));
-    return `the ${count(profile[side].rows, 'row')} of ${names.join(' ⋈ ')}`;
+  const [left, right] = [step.left, step.right].map((side, position) => {
+    const names = sourcesUnder(side).map((source) => labelAmong(source, block.sources));
+    return `the ${atLeast(sizes[position], 'row')} of ${names.join(' ⋈ ')}`;
   });
-  const blamed = obstacle?.condition ?? (step.conditions.length === 1 ? step.conditions[0] : undefined);
+  const columns = columnsOf(step, block);
+  const advice =
+    cause?.advice ?? `Check the values of ${listed(step.join.using ?? columns.map(columnLabel))}.`;
+  const blamed = cause?.blamed ?? (step.conditions.length === 1 ? step.conditions[0] : undefined);
   context.report({
     range: blamed?.range ?? step.join.conditionRange ?? step.join.keyword,
     message: `Nothing matches between ${left} and ${right}. ${advice}`,
-    subject: subjectOfColumns(columnsOf(step, block)),
-    evidenceSql: evidenceOf(columnsOf(step, block), context),
-    fixes: obstacle ? usingFix(step, obstacle, context) : [],
+    subject: subjectOfColumns(columns),
+    certainty: 'observed',
+    evidenceSql: evidenceOf(columns, context),
+    fixes: cause?.fixes,
   });
 }
 
@@ -130,26 +184,20 @@ function columnsOf({ conditions }: PlanStep, block: Block): SourceColumn[] {
   return [...new Set(conditions.flatMap((condition) => ownColumns(condition, block)))];
 }
 
-function adviceOn(
-  step: PlanStep,
-  obstacle: Obstacle | undefined,
-  view: JoinView,
-  context: BlockContext,
-): string {
-  const { block, resolved } = context;
-  const [blank] = blankReferences(step, view, context, () => true);
-  const { using } = step.join;
-  if (blank?.pairs.length === 1) {
-    const advice = step.type === 'inner' ? 'use an outer join, or another key' : 'the join adds only NULLs';
-    return `${columnLabel(blank.pairs[0].child)} is NULL in every row: ${advice}.`;
-  }
-  if (!obstacle) return `Check the values of ${listed(using ?? columnsOf(step, block).map(columnLabel))}.`;
-  const [equality] = equalitiesIn([obstacle.condition]);
-  const condition =
-    using && equality
-      ? `${columnLabel(equality.left)} = ${columnLabel(equality.right)}`
-      : excerptAt(obstacle.condition.range, resolved);
-  return `Without ${condition}, ${count(obstacle.matched, 'row')} would have a match: check that condition.`;
+function tidyingFix(
+  condition: Expression,
+  { cure, untidy }: UntidyMatch,
+  { block, resolved }: BlockContext,
+): Fix[] {
+  const [before, after] = inCaseOf(block.anchor, cure, resolved.statement.text).split('?');
+  const operands = equatedIn(condition)
+    .flat()
+    .filter((operand) => untidy.includes(plainColumn(operand)!));
+  const edits = operands.flatMap(({ range }) => [
+    insertion(range.start, before),
+    insertion(range.end, after),
+  ]);
+  return [{ title: `Compare with ${cure.replace('?', '…')}`, edits }];
 }
 
 function usingFix({ join }: PlanStep, obstacle: Obstacle, { catalog, resolved }: BlockContext): Fix[] {

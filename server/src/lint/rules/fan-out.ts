@@ -1,60 +1,58 @@
-import { count, listed } from '../../core/words';
-import type { JoinView, Projection } from '../../profile/data';
-import { sourcesUnder } from '../../profile/plan';
-import type { Expression } from '../../sql/ast';
-import type { Block, Source, SourceColumn } from '../../sql/blocks';
-import { childrenOf, isAggregate, sameExpression } from '../../sql/expressions';
-import { wordSet } from '../../sql/keywords';
-import type { BlockContext, Rule } from '../rule';
-import {
-  groupKeysOf,
-  hasOperator,
-  isComputable,
-  joinsIn,
-  ownColumns,
-  ownSources,
-  plainColumn,
-  plainColumns,
-  readsOnly,
-  whereConjuncts,
-} from '../../sql/conditions';
+import { groupBy } from '../../core/collections';
+import type { Severity } from '../../core/rule-codes';
+import { count } from '../../core/words';
+import { meaningOf } from '../../logic/meaning';
+import { isReferencing } from '../../logic/references';
 import { soundsLikeUnitPrice } from '../../rank/name-hints';
-import { excerptAt, labelAmong, subjectOfColumns, subjectOfSources } from '../../sql/labels';
-import { aggregateBeforeJoin } from '../fixes/aggregate-before-join';
+import type { Expression } from '../../sql/ast';
+import type { Source } from '../../sql/blocks';
+import { joinsIn, ownColumns, ownSources, readsOnly, sourcesOf, whereConjuncts } from '../../sql/conditions';
+import { isAggregate, sameExpression } from '../../sql/expressions';
+import { wordSet } from '../../sql/keywords';
+import { excerptAt, subjectOfColumns, subjectOfSources } from '../../sql/labels';
 import {
   aggregatesIn,
   callsIn,
-  isCountingIdiom,
+  isTally,
   keepsOnlySingleRows,
+  keysOf,
+  sourcesRead,
   withoutRepeats,
   type Call,
 } from '../aggregates';
-import { determinedBy } from '../determined';
-import { selectRepeatedRows } from '../evidence-sql';
-import { codesOf, projectGrouped, splitByRows } from '../join-groups';
-import { isReferencing } from '../keys';
-import { asGroupKeys, noteCaution, resultRows, type ResultRows } from '../result-rows';
+import { aggregateBeforeJoin } from '../fixes/aggregate-before-join';
+import { withSourcesInlined } from '../inline';
+import { severityOfRepeats } from '../lookups';
+import { blocksFeeding } from '../nesting';
+import { selectRepeatedRows } from '../rows/evidence-sql';
+import { repeatsIn, type Repeats } from '../rows/repeats';
+import { asGroupKeys, noteCaution, resultRows } from '../rows/result-rows';
+import type { BlockContext, Rule, RuleFinding } from '../rule';
+import { crossedBranches, declaredToMany } from '../to-many';
+import { contrasted, namesOf, reportOnce, whereValues, type Symptom } from '../wording';
 
 export const fanOut: Rule = {
   code: 'fan-out',
   manual: {
-    summary: 'An aggregate reads only tables whose rows the join repeats within a group.',
+    summary: 'An aggregate takes its values from rows that the join repeats within a group.',
     details:
       'Joining an order to its lines gives the order once for each line, so its total is added up several ' +
-      'times. The repeats are counted in the rows that pass WHERE, group by group, and `column = parameter` ' +
-      'counts as one value. Window aggregates are checked by partition. Where a value is meant once for each ' +
-      'joined row, say so with `ignore`.',
+      'times. The rule sees through views, CTEs and derived tables that do not group, and checks window ' +
+      'aggregates by partition. `COUNT(*)` and its conditional forms are checked where two one-to-many joins ' +
+      'multiply each other. It is only an information where the value may well be meant once for each joined ' +
+      "row, going by the column's name and the order of the tables.",
     example: 'SELECT SUM(o.total) FROM orders o JOIN order_lines l ON l.order_id = o.id;',
     silent: [
-      'The aggregate is `MIN`, `MAX` or `COUNT(*)`, or has `DISTINCT`.',
-      'It counts joined rows on purpose: `SUM(CASE … 1 … 0)`, `COUNT` of the row that the group stands for, ' +
-        'or `COUNT` of a LEFT JOIN lookup that some rows lack.',
+      'The aggregate is `MIN` or `MAX`, or has `DISTINCT`.',
+      'It counts joined rows on purpose: `COUNT(*)`, `SUM(CASE … 1 … 0)`, `COUNT` of the row that the group ' +
+        'stands for, or `COUNT` of a LEFT JOIN lookup that rows may lack.',
       'It reads several tables whose combination of rows does not repeat, as `SUM(l.quantity * p.price)` does.',
-      'It is an `AVG` of the one row that the group stands for.',
+      'It reads a price or rate that is looked up for each row of a table named before it.',
+      'It is an `AVG` that the repeats leave unchanged.',
     ],
     fix: 'Aggregates the table that causes the repeats before it is joined.',
   },
-  checkJoin,
+  checkResult,
 };
 
 const CHANGED_BY_REPEATS =
@@ -62,185 +60,148 @@ const CHANGED_BY_REPEATS =
   JSON_ARRAYAGG MEDIAN PERCENTILE PERCENTILE_CONT PERCENTILE_DISC BIT_XOR STD STDDEV STDDEV_POP STDDEV_SAMP
   VARIANCE VAR_POP VAR_SAMP`);
 
-/** Grouping by a name still means one row a group while namesakes add no more than this. */
-const MOST_ROWS_A_NAME = 1.05;
+type Verdict = Pick<RuleFinding, 'message' | 'certainty' | 'severity' | 'evidenceSql'>;
 
-interface Repeats {
-  /** How often the aggregate reads the most repeated row, within one group. */
-  most: number;
-  /** The rows that it should read, and those that it does. */
-  distinct: number;
-  total: number;
-  /** The distinct rows in an average group. */
-  rowsAGroup: number;
-}
-
-async function checkJoin(context: BlockContext): Promise<void> {
-  const { block } = context;
-  if (keepsOnlySingleRows(block)) return;
-  const suspects = withoutRepeats(callsIn(block)).filter((call) => isSuspect(call, block));
-  if (suspects.length === 0) return;
-  if (block.resultProblem) return context.skip(block.anchor, block.resultProblem);
-
-  const rows = await resultRows(context);
-  for (const call of suspects) await context.attempt(call.range, () => checkCall(call, rows, context));
-}
-
-function isSuspect(call: Call, block: Block): boolean {
-  if (!CHANGED_BY_REPEATS.has(call.name) || call.distinct || call.star) return false;
-  // In a grouped query, a window sees the groups rather than the rows.
-  if (!isAggregate(call) && (block.groupBy || aggregatesIn(block).length > 0)) return false;
-  const sources = sourcesRead(call, block);
-  if (sources.length === 0 || sources.length === block.sources.length || isCountingIdiom(call)) return false;
-
-  const keys = keysOf(call, block);
-  if (call.name === 'COUNT' && isGrouped(call.args[0], keys, block)) return false;
-  const given = [...sources.flatMap(({ columns }) => columns), ...plainColumns(keys)];
-  const { rows } = determinedBy(given, block);
-  return block.sources.some((source) => !sources.includes(source) && !rows.has(source));
-}
-
-function sourcesRead(call: Call, block: Block): Source[] {
-  return ownSources({ ...call, over: undefined, orderBy: undefined }, block);
-}
-
-function keysOf(call: Call, block: Block): Expression[] {
-  return call.over?.partitionBy ?? groupKeysOf(block);
-}
-
-function isGrouped(argument: Expression, keys: readonly Expression[], block: Block): boolean {
-  return keys.some((key) => {
-    const [column, keyColumn] = [plainColumn(argument), plainColumn(key)];
-    if (!column || !keyColumn) return sameExpression(key, argument);
-    const isEqual = determinedBy([keyColumn], block, false).columns.has(column);
-    return column === keyColumn || (isEqual && !determinedBy([], block, false).columns.has(column));
-  });
-}
-
-async function checkCall(call: Call, rows: ResultRows, context: BlockContext): Promise<void> {
+async function checkResult(context: BlockContext): Promise<void> {
   const { block, catalog, resolved } = context;
-  const { view } = rows;
-  const sources = sourcesRead(call, block);
-  if (call.name === 'COUNT' && sources.every((source) => isOptionalLookup(source, view, block))) return;
-  const keys = [...asGroupKeys(keysOf(call, block), block, catalog), ...rows.pinned];
-  const repeats = await repeatsOf(call, sources, keys, view, context);
-  if (repeats.most <= 1) return noteCaution(rows, context);
-  if (readsTheGroupsRow(call, sources, repeats, block)) return;
+  const calls = withoutRepeats(callsIn(block)).filter(
+    (call) => CHANGED_BY_REPEATS.has(call.name) && !call.distinct,
+  );
+  if (calls.length === 0 || keepsOnlySingleRows(block) || context.explained.has(block)) return;
+  const flat = { ...context, block: withSourcesInlined(block, catalog) };
+  if (flat.block.sources.length < 2) return;
 
-  const names = listed(sources.map((source) => labelAmong(source, block.sources)));
-  const noun = sources.length > 1 ? 'combination' : 'row';
-  const columns = call.args.flatMap((argument) => ownColumns(argument, block));
-  const others = block.sources.filter((source) => !sources.includes(source));
-  const fix = await aggregateBeforeJoin(call, context, (rest) => repeatsWithin(rest, sources, keys, view));
-  context.report({
-    range: call.range,
-    message:
-      `${excerptAt(call.range, resolved)} reads the same ${names} ${noun} up to ${count(repeats.most)} times` +
-      `${keysOf(call, block).length > 0 ? ' in a group' : ''}: the join turns ${count(repeats.distinct, noun)} ` +
-      `into ${count(repeats.total)}. ${adviceOn(call, columns)}`,
-    subject: `${call.name}(${subjectOfColumns(columns)}) with ${subjectOfSources(others)}`,
-    evidenceSql: selectRepeatedRows(view.plan, sources, keys, catalog),
-    fixes: fix ? [fix] : [],
-  });
+  const symptoms: (Symptom & { cause: string })[] = [];
+  for (const written of calls) {
+    // In a grouped query, a window sees the groups rather than the rows.
+    if (!isAggregate(written) && (block.groupBy || aggregatesIn(block).length > 0)) continue;
+    const call = callsIn(flat.block).find(({ range }) => range === written.range)!;
+    const sources = isTally(call) ? crossedBranches(call, flat) : suspectsOf(call, flat);
+    const verdict =
+      sources.length > 0 && (await context.attempt(call.range, () => judge(call, sources, flat)));
+    if (!verdict) continue;
+    for (const inner of blocksFeeding(block).slice(1)) context.explained.add(inner);
+    const fixes = isTally(call) ? [] : aggregateBeforeJoin(written, context);
+    const finding = { ...verdict, range: written.range, subject: subjectOf(written, context), fixes };
+    const cause = `${sources.map(({ index }) => index).join()} ${verdict.severity}`;
+    symptoms.push({ finding, label: excerptAt(written.range, resolved), cause });
+  }
+  for (const ofOneCause of groupBy(symptoms, ({ cause }) => cause).values()) reportOnce(ofOneCause, context);
 }
 
-function adviceOn(call: Call, columns: readonly SourceColumn[]): string {
-  if (call.name === 'COUNT') return 'Count with DISTINCT, or use COUNT(*) if joined rows are meant.';
-  return columns.some(({ name }) => soundsLikeUnitPrice(name))
-    ? 'If it is due once for each joined row, that is right and you can ignore this. If not, aggregate before joining.'
-    : 'Aggregate before joining.';
+function subjectOf(call: Call, { block }: BlockContext): string {
+  const columns = call.args.flatMap((argument) => ownColumns(argument, block));
+  const read = isTally(call) ? [] : sourcesRead(call, block);
+  const others = block.sources.filter((source) => !read.includes(source));
+  return `${call.name}(${subjectOfColumns(columns)}) with ${subjectOfSources(others)}`;
+}
+
+/** The sources that the call reads, unless the keys prove that their rows cannot repeat, or that is meant. */
+function suspectsOf(call: Call, { block, catalog }: BlockContext): Source[] {
+  const meaning = meaningOf(block, catalog);
+  const sources = sourcesRead(call, block);
+  const keys = keysOf(call, block);
+  const notNull = sources.length === 1 ? sources : [];
+  if (meaning.determinedBy([...sources, ...keys], { loosely: true, notNull }).isKey) return [];
+  if (call.name === 'COUNT') {
+    const [counted] = call.args;
+    if (keys.some((key) => sameExpression(key, counted) || meaning.areEqual(key, counted))) return [];
+    // `COUNT(manager.id)` after a LEFT JOIN to the one manager is the usual way to count the rows that have one.
+    const join = joinsIn(block.from).find(
+      ({ type, right }) => type === 'left' && readsOnly(counted, sourcesOf(right)),
+    );
+    const isOptional = join && !meaning.promiseOf(join).alwaysMatched[0];
+    if (isOptional && meaning.determinedBy(sourcesOf(join.left)).isKey) return [];
+  }
+  return sources;
 }
 
 /** Where a group stands for one row, COUNT of that row counts its matches, and AVG gives its value. */
-function readsTheGroupsRow(call: Call, sources: Source[], { rowsAGroup }: Repeats, block: Block): boolean {
+function isSingledOut(call: Call, sources: Source[], { block, catalog }: BlockContext): boolean {
   if (call.name !== 'COUNT' && call.name !== 'AVG') return false;
-  if (rowsAGroup > (call.name === 'COUNT' ? MOST_ROWS_A_NAME : 1)) return false;
   // One order for each customer is chance: the query must single the row out by a column of its own.
   const keys = keysOf(call, block);
   const filters = whereConjuncts(block).filter((condition) => readsOnly(condition, sources));
   const choosing = (keys.length > 0 ? keys : filters).flatMap((key) => ownColumns(key, block));
-  const { columns, rows } = determinedBy(choosing, block);
+  const known = meaningOf(block, catalog).determinedBy(choosing, { loosely: true });
   return sources.every(
     (source) =>
-      rows.has(source) || source.columns.some((column) => columns.has(column) && !isReferencing(column)),
+      known.has(source) || source.columns.some((column) => known.has(column) && !isReferencing(column)),
   );
 }
 
-/** `COUNT(manager.id)` after a LEFT JOIN to the one manager is the usual way to count the rows that have one. */
-function isOptionalLookup(source: Source, view: JoinView, block: Block): boolean {
-  const join = joinsIn(block.from).find(
-    ({ type, right }) => type === 'left' && sourcesUnder(right).includes(source),
-  );
-  const position = view.plan.steps.findIndex((step) => step.join.keyword === join?.keyword);
-  return (
-    position >= 0 &&
-    view.steps[position].left.unmatched > 0 &&
-    view.steps.slice(position).every(({ left }) => left.mostMatches <= 1)
-  );
+async function judge(call: Call, sources: Source[], context: BlockContext): Promise<Verdict | undefined> {
+  const { block, catalog } = context;
+  const severity = isTally(call) ? 'warning' : severityOfRepeats(call, sources, context);
+  if (!severity) return undefined;
+  const amongSeveral = !isTally(call) && isSingledOut(call, sources, context);
+  if (amongSeveral && sources.every((source) => context.explained.has(source))) return undefined;
+  const rows = await resultRows(context);
+  if (!rows) return amongSeveral ? undefined : judgeByKeys(call, sources, severity, context);
+
+  const keys = [...asGroupKeys(keysOf(call, block), context), ...rows.pinned];
+  // A count is right while it is the count of any one branch.
+  const units = isTally(call) ? sources.map((source) => [source]) : [sources];
+  const found: Repeats[] = [];
+  for (const unit of units) {
+    const repeats = await repeatsIn(rows, { sources: unit, keys, call, amongSeveral }, context);
+    if (!repeats) return void noteCaution(rows, context);
+    found.push(repeats);
+  }
+  return {
+    message: `${damage(call, units[0], keys, found[0], context)} ${adviceOn(call, severity, context)}`,
+    certainty: 'observed',
+    severity,
+    evidenceSql: selectRepeatedRows(rows.plan, units[0], keys, catalog),
+  };
 }
 
-async function repeatsOf(
+function judgeByKeys(
   call: Call,
   sources: Source[],
-  keys: Expression[],
-  view: JoinView,
+  severity: Severity,
   context: BlockContext,
-): Promise<Repeats> {
-  const repeats = { most: 0, distinct: 0, total: 0, rowsAGroup: 0 };
-  if (sources.some((source) => !source.padded && view.repetitions(source).every((times) => times <= 1))) {
-    return repeats;
-  }
-  const { projection, groups } = await projectGrouped(view, sources, keys);
-  const isRead = await readPositions(call, sources, projection, view, context);
-  const rows = splitByRows(groups, sources, projection);
-  const times = new Float64Array(rows.sizes.length);
-  rows.ids.forEach((row, position) => {
-    if (isRead(position)) times[row] += projection.weights[position];
-  });
-
-  for (const time of times.filter((time) => time > 0)) {
-    repeats.most = Math.max(repeats.most, time);
-    repeats.distinct++;
-    repeats.total += time;
-  }
-  return { ...repeats, rowsAGroup: rows.sizes.length / groups.sizes.length };
+): Verdict | undefined {
+  const { block, resolved } = context;
+  const unit = isTally(call) ? sources.slice(0, 1) : sources;
+  const many = declaredToMany([...unit, ...keysOf(call, block)], context);
+  if (!many) return undefined;
+  // A condition on the child may pick one of them.
+  const isChosen =
+    !isTally(call) &&
+    ownSources({ ...call, over: undefined, orderBy: undefined }, block).includes(many.child);
+  return {
+    message:
+      `By the declared keys, the join can repeat each ${namesOf(unit, block)} row, once for each of its rows in ` +
+      `${namesOf([many.child], block)}, and ${excerptAt(call.range, resolved)} would take it in that often. ` +
+      adviceOn(call, severity, context),
+    certainty: 'possible',
+    severity: isChosen ? 'information' : (many.severity ?? severity),
+  };
 }
 
-/** An aggregate passes over NULLs and the rows that its FILTER rejects. */
-async function readPositions(
+function damage(
   call: Call,
   sources: Source[],
-  projection: Projection,
-  view: JoinView,
-  { block, catalog }: BlockContext,
-): Promise<(position: number) => boolean> {
-  const [argument] = call.args;
-  const value: Expression = call.filter
-    ? { kind: 'case', range: call.range, branches: [{ when: call.filter, then: argument }] }
-    : argument;
-  const codes: Int32Array[] = [];
-  for (const operand of operandsOf(value).filter((part) => isComputable(part, block, catalog))) {
-    codes.push(await codesOf(operand, projection, view));
-  }
-  const rows = sources.map((source) => projection.rows(source));
-  return (position) => codes.every((code) => code[position] !== 0) && rows.some((row) => row[position] >= 0);
-}
-
-/** A sum or product is NULL just where an operand is, which spares the database computing it for every row. */
-function operandsOf(value: Expression): Expression[] {
-  if (value.kind === 'literal' && value.type !== 'null') return [];
-  return hasOperator(value, ['+', '-', '*']) ? childrenOf(value).flatMap(operandsOf) : [value];
-}
-
-/** Whether the rows would still repeat within a group if only `rest` were joined. */
-async function repeatsWithin(
-  rest: Source[],
-  sources: Source[],
   keys: Expression[],
-  view: JoinView,
-): Promise<boolean> {
-  const { projection, groups } = await projectGrouped(view, rest, keys);
-  const { ids, sizes } = splitByRows(groups, sources, projection);
-  const rows = sources.map((source) => projection.rows(source));
-  return ids.some((id, position) => sizes[id] > 1 && rows.some((row) => row[position] >= 0));
+  { most, isWhole, group }: Repeats,
+  { block, resolved }: BlockContext,
+): string {
+  const unit = `${namesOf(sources, block)} ${sources.length > 1 ? 'combination' : 'row'}`;
+  const times = `${isWhole ? 'up to' : 'at least'} ${count(most)} times`;
+  const place = group ? whereValues(keys, group.keys) : keys.length > 0 ? ' in a group' : '';
+  if (!group?.values || group.values.given === group.values.once) {
+    return `${excerptAt(call.range, resolved)} reads the same ${unit} ${times}${place}.`;
+  }
+  const [given, once] = contrasted(group.values.given, group.values.once);
+  return `This gives ${given}${place}. Counting each ${unit} once gives ${once}: the join repeats one ${times}.`;
+}
+
+function adviceOn(call: Call, severity: Severity, { block }: BlockContext): string {
+  if (isTally(call)) return 'Two one-to-many joins multiply each other: count each in a subquery of its own.';
+  if (call.name === 'COUNT') return 'Count with DISTINCT, or use COUNT(*) if joined rows are meant.';
+  const columns = call.args.flatMap((argument) => ownColumns(argument, block));
+  return severity !== 'warning' || columns.some(({ name }) => soundsLikeUnitPrice(name))
+    ? 'If it is due once for each joined row, that is right. If not, aggregate before joining.'
+    : 'Aggregate before joining.';
 }

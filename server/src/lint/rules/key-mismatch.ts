@@ -3,8 +3,8 @@ import { Refusal } from '../../core/errors';
 import type { Fix } from '../../core/findings';
 import { isNumeric } from '../../core/tables';
 import { count } from '../../core/words';
-import type { JoinView } from '../../profile/data';
-import { planOfPair } from '../../profile/plan';
+import { originOf } from '../../logic/references';
+import { planOfPair, type JoinPlan } from '../../profile/plan';
 import type { Expression } from '../../sql/ast';
 import type { SourceColumn } from '../../sql/blocks';
 import { nameAsWritten, sameName } from '../../sql/names';
@@ -20,10 +20,11 @@ import {
   type Equality,
 } from '../../sql/conditions';
 import { columnLabel, subjectOfColumns } from '../../sql/labels';
-import { surprisingMatch } from '../spelling';
 import { insertion } from '../fixes/edits';
-import { columnItems, selectFrom } from '../evidence-sql';
-import { originOf } from '../keys';
+import { firstRow, haveRows } from '../rows/ask';
+import { columnItems, selectFrom } from '../rows/evidence-sql';
+import { countUpTo } from '../rows/listing';
+import { surprisingMatch } from '../rows/spelling';
 
 export const keyMismatch: Rule = {
   code: 'key-mismatch',
@@ -31,7 +32,8 @@ export const keyMismatch: Rule = {
     summary:
       'The types or collations of two joined columns differ, so that matches change or the database refuses.',
     details:
-      "Compared with a number, the texts `'7'`, `'07'` and `'7.0'` are all 7, and on MySQL so is `'7a'`. Between " +
+      "Compared with a number, the texts `'7'`, `'07'` and `'7.0'` are all 7, and on MySQL so is `'7a'`. " +
+      'MySQL compares the two as floating-point numbers, so a long id can match its neighbours. Between ' +
       "two collations, SQLite takes the left operand's, so the order of the operands matters. MySQL prefers a " +
       'binary collation, and refuses others with error 1267.',
     example: 'SELECT * FROM imports i JOIN products p ON p.id = i.product_code;',
@@ -51,11 +53,13 @@ interface Key {
 
 interface Mismatch {
   fact: string;
+  /** Missing where the server refuses the join. */
   evidenceSql?: string;
 }
 
 async function checkJoin(context: BlockContext): Promise<void> {
   const { block, catalog, faultyJoins } = context;
+  if (catalog.schemaOnly) return;
   for (const equality of equalitiesIn(conditionsOf(block))) {
     const { left, right, condition } = equality;
     const join = joinOver([left.source, right.source], block);
@@ -69,6 +73,8 @@ async function checkJoin(context: BlockContext): Promise<void> {
       areTexts ? collationMismatch(keys, context) : typeMismatch(keys, context),
     );
     if (!mismatch) continue;
+    context.explained.add(condition);
+    if (!mismatch.evidenceSql) faultyJoins.add(join);
     const advice = areTexts
       ? 'Choose one with COLLATE, or give both columns the same.'
       : 'Give both columns one type, or CAST one of them.';
@@ -76,6 +82,7 @@ async function checkJoin(context: BlockContext): Promise<void> {
       range: condition.range,
       message: `${mismatch.fact} ${advice}`,
       subject: subjectOfColumns([left, right], ' = '),
+      certainty: mismatch.evidenceSql ? 'observed' : 'proved',
       evidenceSql: mismatch.evidenceSql,
       fixes: areTexts ? collateFixes(equality, keys, context) : [],
     });
@@ -99,19 +106,27 @@ async function collationMismatch(keys: Key[], context: BlockContext): Promise<Mi
   }
 
   const conditions = keys.map((key) => comparisonUnder(key, keys, context));
-  const views = [await pairOn(conditions[0], keys, context), await pairOn(conditions[1], keys, context)];
-  if (views[0].rows === views[1].rows) return undefined;
-  const stricter = views[0].rows < views[1].rows ? 0 : 1;
+  if (
+    !(await haveRows(
+      keys.map(({ column }) => column.source),
+      context,
+    ))
+  )
+    return undefined;
+  const plans = conditions.map((condition) => pairOn(condition, keys));
+  const pairs = [await countUpTo(Infinity, plans[0], context), await countUpTo(Infinity, plans[1], context)];
+  if (pairs[0] === pairs[1]) return undefined;
+  const stricter = pairs[0] < pairs[1] ? 0 : 1;
   const items = columnItems(
     keys.map(({ column }) => column),
     catalog,
   );
   return {
     fact:
-      `${declarations}: ${count(views[0].rows, 'pair')} of rows would match under the first, ` +
-      `and ${count(views[1].rows)} under the second.`,
+      `${declarations}: ${count(pairs[0], 'pair')} of rows would match under the first, ` +
+      `and ${count(pairs[1])} under the second.`,
     evidenceSql: selectFrom(
-      views[1 - stricter].plan,
+      plans[1 - stricter],
       items,
       catalog,
       `NOT ${printExpression(conditions[stricter], catalog)}`,
@@ -130,18 +145,17 @@ function comparisonUnder(key: Key, keys: Key[], { catalog }: BlockContext): Expr
   );
 }
 
-function pairOn(condition: Expression, [left, right]: Key[], { data }: BlockContext): Promise<JoinView> {
-  return data.join(planOfPair(left.column.source, right.column.source, [condition]));
+function pairOn(condition: Expression, [left, right]: Key[]): JoinPlan {
+  return planOfPair(left.column.source, right.column.source, [condition]);
 }
 
 function asWritten([left, right]: Key[]): Expression {
   return equalityExpression(columnExpression(left.column), columnExpression(right.column));
 }
 
-async function isRefused(keys: Key[], { catalog, data }: BlockContext): Promise<boolean> {
-  const plan = planOfPair(keys[0].column.source, keys[1].column.source, [asWritten(keys)]);
+async function isRefused(keys: Key[], context: BlockContext): Promise<boolean> {
   try {
-    await data.database.query(`${selectFrom(plan, ['1'], catalog)} LIMIT 0`, 1, data.budget);
+    await firstRow(`${selectFrom(pairOn(asWritten(keys), keys), ['1'], context.catalog)} LIMIT 0`, context);
     return false;
   } catch (error) {
     if (error instanceof Refusal && /\b1267\b|mix of collations/i.test(error.message)) return true;
@@ -151,8 +165,14 @@ async function isRefused(keys: Key[], { catalog, data }: BlockContext): Promise<
 
 async function typeMismatch(keys: Key[], context: BlockContext): Promise<Mismatch | undefined> {
   if (!mayConvert(keys[0].declared, keys[1].declared, context)) return undefined;
-  const view = await pairOn(asWritten(keys), keys, context);
-  const surprise = surprisingMatch(keys[0].column, keys[1].column, view, context.catalog);
+  if (
+    !(await haveRows(
+      keys.map(({ column }) => column.source),
+      context,
+    ))
+  )
+    return undefined;
+  const surprise = await surprisingMatch(keys[0].column, keys[1].column, context);
   if (!surprise) return undefined;
   const [one, other] = keys.map(
     ({ column, declared }) =>

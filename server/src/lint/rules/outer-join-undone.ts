@@ -1,56 +1,72 @@
 import type { Fix } from '../../core/findings';
-import { count, listed } from '../../core/words';
-import { sourcesUnder } from '../../profile/plan';
+import { count } from '../../core/words';
+import { meaningOf } from '../../logic/meaning';
+import { rejectsPadding } from '../../logic/null-rejection';
+import { planOf, type JoinPlan } from '../../profile/plan';
 import type { Expression } from '../../sql/ast';
-import type { Join, JoinTree, Source } from '../../sql/blocks';
-import { columnsIn, hasSubquery } from '../../sql/expressions';
-import { printExpression } from '../../sql/print';
-import type { BlockContext, Rule } from '../rule';
+import type { Block, Join, JoinTree, Source } from '../../sql/blocks';
 import {
-  isComputable,
+  conditionsOf,
+  equalitiesIn,
   joinsIn,
   ownColumns,
   ownSources,
   readsOnly,
+  sourcesOf,
   whereConjuncts,
 } from '../../sql/conditions';
-import { labelAmong, subjectOfColumns, subjectOfSources, textAt } from '../../sql/labels';
-import { conjunctionText, extension, removalFromWhere, reordersParameters } from '../fixes/edits';
-import { selectUnmatched } from '../evidence-sql';
-import { rejectsPadding } from '../null-rejection';
+import { columnsIn, hasSubquery } from '../../sql/expressions';
+import { subjectOfColumns, subjectOfSources, textAt } from '../../sql/labels';
+import { printExpression } from '../../sql/print';
+import { conjunctionText, extension, inCaseOf, removalFromWhere, reordersParameters } from '../fixes/edits';
+import { firstRow } from '../rows/ask';
+import { columnItems, selectFrom } from '../rows/evidence-sql';
+import { countUpTo, MOST_COUNTED } from '../rows/listing';
+import { isKnown, resultRows } from '../rows/result-rows';
+import { nullTest } from '../comparisons';
+import type { BlockContext, Rule } from '../rule';
+import { namesOf } from '../wording';
 
 export const outerJoinUndone: Rule = {
   code: 'outer-join-undone',
   manual: {
-    summary: 'WHERE rejects every row that an outer join pads with NULLs.',
+    summary: 'WHERE, or a later inner join, rejects every row that an outer join pads with NULLs.',
     details:
       'A comparison with NULL is never true, so the rows that the outer join was written to keep are lost ' +
-      'again. This follows from the condition itself, so it fires even while every row has a match.',
+      'again. It is only a hint where the outer join looks up one row, so that the filter is surely meant, or ' +
+      'where no padded row would pass the other filters.',
     example: "SELECT * FROM customers c LEFT JOIN orders o ON o.customer_id = c.id WHERE o.status = 'paid';",
     silent: [
       'A padded row can pass, through `IS NULL`, `COALESCE` or an OR on the other table.',
       'The condition stands in ON.',
     ],
-    fix: 'Moves the filter into ON, or makes the join an inner one.',
+    fix: 'Moves the filter into ON, makes the later join an outer one too, or makes this one an inner join.',
   },
-  checkJoin,
+  checkClauses,
 };
 
-async function checkJoin(context: BlockContext): Promise<void> {
+async function checkClauses(context: BlockContext): Promise<void> {
   const { block } = context;
   const blamed = new Set<Expression>();
   for (const join of joinsIn(block.from)) {
     for (const [padded, kept] of paddedSides(join)) {
       const rejecting: Expression[] = [];
-      for (const condition of whereConjuncts(block).filter((conjunct) => !blamed.has(conjunct))) {
-        if (await rejects(condition, sourcesUnder(padded), context)) rejecting.push(condition);
+      for (const condition of conditionsAfter(join, block).filter((conjunct) => !blamed.has(conjunct))) {
+        if (await rejects(condition, sourcesOf(padded), context)) rejecting.push(condition);
       }
       if (rejecting.length === 0) continue;
-      if (block.resultProblem) return context.skip(block.anchor, block.resultProblem);
       for (const condition of rejecting) blamed.add(condition);
       await report(join, padded, kept, rejecting, context);
     }
   }
+}
+
+/** The conditions that every row of the join must still meet. */
+function conditionsAfter(join: Join, block: Block): Expression[] {
+  const later = joinsIn(block.from).filter(
+    (other) => other !== join && other.type === 'inner' && joinsIn(other).includes(join),
+  );
+  return [...later.flatMap(({ conditions }) => conditions), ...whereConjuncts(block)];
 }
 
 /** Each side that the join can pad, with the side that it keeps. */
@@ -63,14 +79,14 @@ function paddedSides({ type, left, right }: Join): [JoinTree, JoinTree][] {
 
 async function rejects(condition: Expression, padded: Source[], context: BlockContext): Promise<boolean> {
   if (rejectsPadding(condition, padded)) return true;
-  const { block, catalog, data } = context;
+  const { catalog } = context;
   // A condition on the padded side alone, such as COALESCE(x, 0) > 5, has one value that can be asked for.
   const isConstantThere =
     columnsIn(condition).length > 0 && readsOnly(condition, padded) && !hasSubquery(condition);
-  if (!isConstantThere || !isComputable(condition, block, catalog)) return false;
+  if (!isConstantThere || catalog.schemaOnly || !isKnown(condition, context)) return false;
   const sql = `SELECT CASE WHEN ${printExpression(condition, catalog, () => 'NULL')} THEN 1 ELSE 0 END`;
-  const answer = await context.attempt(condition.range, () => data.database.query(sql, 1, data.budget));
-  return answer?.rows[0][0] === '0';
+  const answer = await context.attempt(condition.range, () => firstRow(sql, context));
+  return answer?.[0] === '0';
 }
 
 async function report(
@@ -81,32 +97,62 @@ async function report(
   context: BlockContext,
 ): Promise<void> {
   const { block, catalog } = context;
-  const nameOf = (side: JoinTree): string =>
-    listed(sourcesUnder(side).map((source) => labelAmong(source, block.sources)));
-  const loss = await context.attempt(join.keyword, async () => {
-    const view = await context.view();
-    const position = view.plan.steps.findIndex((step) => step.join === join);
-    const side = kept === join.left ? 'left' : 'right';
-    const rows = view.steps[position][side].unmatched;
-    return rows > 0 ? { rows, sql: selectUnmatched(view.plan.steps[position], side, catalog) } : undefined;
-  });
-  const lost = loss ? `the ${count(loss.rows, 'row')}` : 'any row';
+  const { cardinality } = meaningOf(block, catalog).promiseOf(join);
+  const isLookup = padded === join.right ? cardinality.endsWith('1') : cardinality.startsWith('1');
+  const lost = await context.attempt(join.keyword, () => lostRows(join, padded, context));
+  const rows = lost && (await context.attempt(join.keyword, () => countUpTo(MOST_COUNTED, lost, context)));
+  const amount = rows ? `${rows < MOST_COUNTED ? 'the' : 'at least'} ${count(rows, 'row')}` : 'any row';
+  const later = joinsIn(block.from).find(({ conditions }) => conditions.includes(rejecting[0]));
+  const keeping = later ? outerJoinFix(later, join, context) : moveIntoOn(join, rejecting, context);
   const columns = rejecting.flatMap((condition) => ownColumns(condition, block));
+  const shown = sourcesOf(kept).flatMap((source) => source.columns);
   context.report({
     range: rejecting[0].range,
     message:
-      `This condition is never true where ${nameOf(padded)} has no match, so it removes ${lost} of ${nameOf(kept)} ` +
-      `that the ${join.type.toUpperCase()} JOIN keeps without one. Move it into ON, or use an inner join.`,
-    subject: `${subjectOfColumns(columns)} after ${subjectOfSources(sourcesUnder(kept))}`,
-    evidenceSql: loss?.sql,
-    fixes: join.type === 'full' ? [] : [...moveIntoOn(join, rejecting, context), innerJoinFix(join, context)],
+      `This condition is never true where ${namesOf(sourcesOf(padded), block)} has no match, so it removes ${amount} of ` +
+      `${namesOf(sourcesOf(kept), block)} that the ${join.type.toUpperCase()} JOIN keeps without one. ` +
+      `${later ? 'Make this join an outer one too' : 'Move it into ON'}, or use an inner join.`,
+    subject: `${subjectOfColumns(columns)} after ${subjectOfSources(sourcesOf(kept))}`,
+    certainty: 'proved',
+    severity: isLookup || rows === 0 ? 'hint' : undefined,
+    evidenceSql: lost && rows ? selectFrom(lost, columnItems(shown, catalog), catalog) : undefined,
+    fixes: join.type === 'full' ? [] : [...keeping, innerJoinFix(join, context)],
   });
+}
+
+/** The padded rows that pass the filters on the kept side. */
+async function lostRows(join: Join, padded: JoinTree, context: BlockContext): Promise<JoinPlan | undefined> {
+  const { block } = context;
+  const isPadded = (source: Source): boolean => sourcesOf(padded).includes(source);
+  const marker = equalitiesIn(join.conditions)
+    .flatMap(({ left, right }) => [left, right])
+    .find(({ source }) => isPadded(source));
+  const own = joinsIn(join).flatMap(({ conditions }) => conditions);
+  const elsewhere = conditionsOf(block).filter(
+    (condition) => !own.includes(condition) && ownSources(condition, block).some(isPadded),
+  );
+  const plan = marker && (await resultRows(context, elsewhere))?.plan;
+  const step = plan?.steps.find((candidate) => candidate.join === join);
+  if (!marker || !plan || !step) return undefined;
+  const filters = plan.filters.filter((filter) => readsOnly(filter, sourcesOf(join)));
+  return planOf(step, [...filters, nullTest(marker, 'IS')]);
+}
+
+function outerJoinFix(later: Join, join: Join, { block, resolved }: BlockContext): Fix[] {
+  const { keyword, written, left } = later;
+  const isUndoneAgain = whereConjuncts(block).some((condition) =>
+    rejectsPadding(condition, sourcesOf(later.right)),
+  );
+  if (block.kind !== 'select' || written !== 'join' || !joinsIn(left).includes(join) || isUndoneAgain)
+    return [];
+  const text = inCaseOf(keyword, 'LEFT JOIN', resolved.statement.text);
+  return [{ title: 'Make this a LEFT JOIN too', edits: [{ range: keyword, text }] }];
 }
 
 function moveIntoOn(join: Join, rejecting: Expression[], { block, resolved }: BlockContext): Fix[] {
   const { text } = resolved.statement;
   const isInScope = rejecting.every((condition) =>
-    ownSources(condition, block).every((source) => sourcesUnder(join).includes(source)),
+    ownSources(condition, block).every((source) => sourcesOf(join).includes(source)),
   );
   // With fewer filters in WHERE, an UPDATE or DELETE would change more rows.
   if (block.kind !== 'select' || join.using || !join.conditionRange || !isInScope) return [];

@@ -1,8 +1,9 @@
 import type { Range } from '../../core/range';
 import { listed } from '../../core/words';
+import { meaningOf } from '../../logic/meaning';
 import type { Expression } from '../../sql/ast';
 import type { Block, GroupItem, Join, SourceColumn } from '../../sql/blocks';
-import { childrenOf, hasParameter, isAggregate, sameExpression } from '../../sql/expressions';
+import { childrenOf, hasParameter, isAggregate } from '../../sql/expressions';
 import type { BlockContext, Rule } from '../rule';
 import {
   conditionsOf,
@@ -20,11 +21,9 @@ import {
   subjectOfColumns,
   subjectOfSources,
   tableColumnLabel,
-  textAt,
 } from '../../sql/labels';
 import { aggregatesIn, type Call } from '../aggregates';
-import { determinedBy, lookedUpSource } from '../determined';
-import { removal, removalFromList, withParentheses } from '../fixes/edits';
+import { distinctIn, removal, removalFromList, withParentheses } from '../fixes/edits';
 
 export const redundantClause: Rule = {
   code: 'redundant-clause',
@@ -41,12 +40,12 @@ export const redundantClause: Rule = {
     ],
     fix: 'Removes the clause.',
   },
-  checkBlock,
+  checkResult,
 };
 
-function checkBlock(context: BlockContext): void {
+function checkResult(context: BlockContext): void {
   const { block } = context;
-  if (block.kind !== 'select' || block.resultProblem || block.groupBy?.rollup) return;
+  if (block.kind !== 'select' || block.groupBy?.rollup) return;
   if (block.distinct) checkDistinct(block.distinct, context);
   for (const call of aggregatesIn(block)) checkDistinctCall(call, context);
   if (block.groupBy) checkGroupBy(block.groupBy.items, context);
@@ -54,55 +53,53 @@ function checkBlock(context: BlockContext): void {
 }
 
 function checkDistinct(range: Range, context: BlockContext): void {
-  const { block, resolved } = context;
+  const { block, catalog, resolved } = context;
   const selected = block.select.map(({ expression }) => expression);
-  const { columns, rows } = determinedBy(plainColumns(selected), block);
-  const isSelected = (key: Expression): boolean => {
-    const column = plainColumn(key);
-    return column ? columns.has(column) : selected.some((expression) => sameExpression(expression, key));
-  };
+  const known = meaningOf(block, catalog).determinedBy(selected);
   const isNeedless = block.groupBy
-    ? groupKeysOf(block).every(isSelected)
-    : aggregatesIn(block).length === 0 && block.sources.every((source) => rows.has(source));
+    ? groupKeysOf(block).every(known.has)
+    : aggregatesIn(block).length === 0 && known.isKey;
   if (!isNeedless) return;
   const reason = block.groupBy ? 'GROUP BY already gives' : 'the declared keys already give';
   context.report({
     range,
     message: `DISTINCT removes nothing: ${reason} each row different values. Remove it.`,
     subject: `DISTINCT ${subjectOfColumns(plainColumns(selected))}`,
+    certainty: 'proved',
     fixes: [{ title: 'Remove DISTINCT', edits: [removal(range, resolved.statement.text)] }],
   });
 }
 
 function checkDistinctCall(call: Call, context: BlockContext): void {
-  const { block, resolved } = context;
+  const { block, catalog, resolved } = context;
   const column = call.distinct && call.args.length === 1 ? plainColumn(call.args[0]) : undefined;
-  const written = /^(\w+\s*\(\s*)(DISTINCT)\s*/i.exec(textAt(call.range, resolved));
+  const written = distinctIn(call, resolved.statement.text);
   if (!column || !written || !block.sources.includes(column.source)) return;
-  const { rows } = determinedBy([column, ...plainColumns(groupKeysOf(block))], block);
-  if (!block.sources.every((source) => rows.has(source))) return;
-  const start = call.range.start + written[1].length;
-  const removed = { start, end: call.range.start + written[0].length };
+  if (!meaningOf(block, catalog).determinedBy([column, ...groupKeysOf(block)], { notNull: [column] }).isKey)
+    return;
   context.report({
-    range: { start, end: start + written[2].length },
+    range: written.keyword,
     message: `DISTINCT removes nothing: by the declared keys, ${columnLabel(column)} cannot repeat here. Remove it.`,
     subject: `${call.name}(DISTINCT ${tableColumnLabel(column)})`,
-    fixes: [{ title: 'Remove DISTINCT', edits: [{ range: removed, text: '' }] }],
+    certainty: 'proved',
+    fixes: [{ title: 'Remove DISTINCT', edits: [{ range: written.withSpace, text: '' }] }],
   });
 }
 
 function checkGroupBy(items: readonly GroupItem[], context: BlockContext): void {
   const { block, catalog, resolved } = context;
+  const meaning = meaningOf(block, catalog);
   let kept = items;
   for (const item of items.toReversed()) {
     const column = plainColumn(item.expression);
     if (!column || (catalog.syntax.dialect === 'mysql' && isOutput(column, block))) continue;
     const rest = kept.filter((other) => other !== item);
     const others = plainColumns(rest.map(({ expression }) => expression));
-    const follows = (useKeys: boolean): boolean => determinedBy(others, block, useKeys).columns.has(column);
-    if (others.length === 0 || !follows(true) || follows(false)) continue;
+    const follows = (given: SourceColumn[]): boolean => meaning.determinedBy(given).has(column);
+    // A column that a condition pins or equates says something to the reader.
+    if (!follows(others) || follows([]) || others.some((other) => meaning.areEqual(other, column))) continue;
     kept = rest;
-    const cause = others.find((other) => determinedBy([other], block).columns.has(column));
+    const cause = others.find((other) => follows([other]));
     const causes = listed((cause ? [cause] : others).map(columnLabel));
     const edits = removalFromList(
       items.map(({ range }) => range),
@@ -116,6 +113,7 @@ function checkGroupBy(items: readonly GroupItem[], context: BlockContext): void 
         `By the declared keys, ${columnLabel(column)} follows from ${causes}, ` +
         `so it splits no group. Remove it from GROUP BY.`,
       subject: `GROUP BY ${tableColumnLabel(column)}`,
+      certainty: 'proved',
       fixes: edits ? [{ title: `Remove ${columnLabel(column)} from GROUP BY`, edits }] : [],
     });
   }
@@ -132,9 +130,11 @@ function isOutput(column: SourceColumn, block: Block): boolean {
 }
 
 function checkLeftJoin(join: Join, context: BlockContext): void {
-  const { block, faultyJoins, resolved } = context;
-  const source = lookedUpSource(join, block);
-  if (!source || faultyJoins.has(join) || block.sources.some(({ lateral }) => lateral)) return;
+  const { block, catalog, resolved } = context;
+  if (join.type !== 'left' || join.right.kind !== 'source' || block.sources.some(({ lateral }) => lateral))
+    return;
+  const { source } = join.right;
+  if (!meaningOf(block, catalog).promiseOf(join).cardinality.endsWith('1')) return;
   const elsewhere = [
     ...outputsOf(block),
     ...groupKeysOf(block),
@@ -151,6 +151,7 @@ function checkLeftJoin(join: Join, context: BlockContext): void {
       `Nothing reads ${sourceLabel(source)}, and its key allows at most one match, ` +
       `so this join changes no row. Remove it.`,
     subject: `LEFT JOIN ${subjectOfSources([source])}`,
+    certainty: 'proved',
     fixes: join.conditions.some(hasParameter) ? [] : [{ title: 'Remove the join', edits }],
   });
 }

@@ -1,4 +1,5 @@
-import type { Catalog } from '../../core/catalog';
+import type { Catalog, TableInfo } from '../../core/catalog';
+import { refersTo } from '../../core/tables';
 import type { Fix } from '../../core/findings';
 import type { Expression } from '../../sql/ast';
 import type { Block, SourceColumn } from '../../sql/blocks';
@@ -18,9 +19,12 @@ import { isNamedAfter, subjectOf } from '../../rank/name-hints';
 import { columnLabel, subjectOfColumns } from '../../sql/labels';
 import { checkPartialKeys } from '../partial-key';
 import { pairsText, usingClauseOf } from '../fixes/edits';
-import { selectStrayMatches } from '../evidence-sql';
-import { hasForeignKeyRole, identityOf, isWholePrimaryKey } from '../identities';
-import { isFollowed, originOf, referencesBetween, type Reference, type TableColumn } from '../keys';
+import { selectStrayMatches } from '../rows/evidence-sql';
+import { givesRows, haveRows } from '../rows/ask';
+import { areQuicklyRead } from '../rows/listing';
+import { hasForeignKeyRole, identityOf, isWholePrimaryKey } from '../../logic/identities';
+import type { TableColumn } from '../../logic/meaning';
+import { isFollowed, originOf, referencesBetween, type Reference } from '../../logic/references';
 
 export const wrongKey: Rule = {
   code: 'wrong-key',
@@ -31,7 +35,8 @@ export const wrongKey: Rule = {
     details:
       'Two id columns nearly always share some numbers, so such a join returns rows that look right. Each ' +
       'column is followed along its foreign keys, through views and CTEs, to the table that it identifies. ' +
-      'Correlated subqueries and `IN (SELECT …)` are checked too.',
+      'Correlated subqueries and `IN (SELECT …)` are checked too. Part of a composite key is only a hint while ' +
+      'the whole key would match the same rows.',
     example: 'SELECT * FROM orders o JOIN customers c ON c.id = o.id;',
     silent: [
       'Both columns lead to the same key, as two references to one product do.',
@@ -50,9 +55,10 @@ async function checkBlock(context: BlockContext): Promise<void> {
     const references = referencesBetween(equality.left.source, equality.right.source, catalog);
     if (references.some((reference) => isFollowed(reference, equalities))) continue;
     const identities = differentIdentities(equality, references.length > 0, catalog);
-    if (identities) await report(equality, identities, references, context);
+    if (identities && !context.explained.has(equality.condition))
+      await report(equality, identities, references, context);
   }
-  await checkPartialKeys(equalities, context);
+  if (!block.openEnded) await checkPartialKeys(equalities, context);
 }
 
 /** `x IN (SELECT y …)` pairs x with y. */
@@ -75,8 +81,10 @@ function differentIdentities(
   const identities = origins.flatMap((origin) => identityOf(origin, catalog) ?? []);
   if (identities.length < 2 || identities[0].column === identities[1].column) return undefined;
 
-  const [one, other] = origins;
-  if (sameName(one.column.name, other.column.name)) {
+  const [one] = origins;
+  const areNamesakes = ([first, second]: TableColumn[]): boolean =>
+    sameName(first.column.name, second.column.name);
+  if (areNamesakes(origins) && (areNamesakes(identities) || subjectOf(one.column.name) !== '')) {
     const bypassesForeignKey = areRelated && origins.every(isWholePrimaryKey);
     return bypassesForeignKey || areKnownApart(identities, catalog) ? identities : undefined;
   }
@@ -121,27 +129,41 @@ async function report(
   const advice =
     declared.length > 0
       ? `The declared key is ${declared.join(', or ')}.`
-      : 'No foreign key links these tables directly: check the columns.';
+      : `No foreign key links these tables directly${detourBetween(left, right, catalog)}.`;
   context.report({
     range: condition.range,
     message: `${says(left, identities[0])}, but ${says(right, identities[1])}: any match is a coincidence. ${advice}`,
     subject: subjectOfColumns([left, right], ' = '),
+    certainty: 'proved',
     evidenceSql:
       join && (await context.attempt(condition.range, () => evidenceOf(equality, references, context))),
     fixes: declared.flatMap((text) => keyFix(condition, text, block)),
   });
 }
 
+/** Names a table that has a foreign key to or from each of the two. */
+function detourBetween(left: SourceColumn, right: SourceColumn, catalog: Catalog): string {
+  const ends = [left, right].map((column) => originOf(column, catalog)!.table);
+  const refers = (child: TableInfo, parent: TableInfo): boolean =>
+    child.foreignKeys.some((key) => refersTo(key, parent));
+  const middles = catalog.tables.filter(
+    (table) => !ends.includes(table) && ends.every((end) => refers(table, end) || refers(end, table)),
+  );
+  return middles.length === 1 ? `: join them through ${middles[0].name}` : ': check the columns';
+}
+
 /** There is none while the wrong columns match nothing, or happen to match just the right rows. */
 async function evidenceOf(
   { left, right }: Equality,
   references: Reference[],
-  { catalog, data }: BlockContext,
+  context: BlockContext,
 ): Promise<string | undefined> {
+  const { catalog } = context;
+  const sources = [left.source, right.source];
+  if (!(await haveRows(sources, context)) || !(await areQuicklyRead(sources, context))) return undefined;
   const written = equalityExpression(columnExpression(left), columnExpression(right));
   const sql = selectStrayMatches(left.source, right.source, [written], references, catalog);
-  const { rows } = await data.database.query(`${sql} LIMIT 1`, 1, data.budget);
-  return rows.length > 0 ? sql : undefined;
+  return (await givesRows(sql, context)) ? sql : undefined;
 }
 
 function keyFix(condition: Expression, key: string, block: Block): Fix[] {

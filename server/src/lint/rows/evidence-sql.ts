@@ -1,22 +1,29 @@
 // The SELECTs that prove findings. The user's SQL enters them only through the printer.
-import type { Catalog } from '../core/catalog';
-import { quoteName } from '../core/quote';
-import { planOf, planOfPair, type JoinPlan, type PlanStep } from '../profile/plan';
-import { groupBy, printColumn, printConjunction, printFrom } from '../profile/plan-sql';
-import type { Expression } from '../sql/ast';
-import type { Source, SourceColumn } from '../sql/blocks';
-import { columnsIn } from '../sql/expressions';
-import { printExpression, printSource } from '../sql/print';
-import { columnExpression, plainColumn } from '../sql/conditions';
-import { columnLabel } from '../sql/labels';
-import { conditionsOfReference, uniqueKeysOf, type Reference } from './keys';
+import type { Catalog } from '../../core/catalog';
+import { quoteName } from '../../core/quote';
+import { planOf, planOfPair, type JoinPlan, type PlanStep } from '../../profile/plan';
+import { groupBy, printColumn, printConjunction, printFrom } from '../../profile/plan-sql';
+import type { Expression } from '../../sql/ast';
+import type { Source, SourceColumn } from '../../sql/blocks';
+import { columnsIn } from '../../sql/expressions';
+import { printExpression, printSource } from '../../sql/print';
+import { columnExpression, plainColumn } from '../../sql/conditions';
+import { columnLabel } from '../../sql/labels';
+import { meaningOfSource } from '../../logic/meaning';
+import { conditionsOfReference, type Reference } from '../../logic/references';
 
 /** Selects the items from the plan's rows, or from those that meet a further printed condition. */
-export function selectFrom(plan: JoinPlan, items: string[], catalog: Catalog, condition?: string): string {
+export function selectFrom(
+  plan: JoinPlan,
+  items: string[],
+  catalog: Catalog,
+  condition?: string,
+  standIn?: (source: Source) => string | undefined,
+): string {
   const filters = plan.filters.map((filter) => printExpression(filter, catalog));
   if (condition) filters.push(condition);
   const where = filters.length > 0 ? ` WHERE ${filters.join(' AND ')}` : '';
-  return `SELECT ${items.join(', ')} ${printFrom({ ...plan, filters: [] }, catalog)}${where}`;
+  return `SELECT ${items.join(', ')} ${printFrom({ ...plan, filters: [] }, catalog, standIn)}${where}`;
 }
 
 /** The groups in which an expression has several values, with two of them. NULL counts as a value. */
@@ -47,7 +54,7 @@ export function selectRepeatedRows(
   keys: readonly Expression[],
   catalog: Catalog,
 ): string {
-  const identity = sources.flatMap(identifyingColumns);
+  const identity = identifyingColumns(sources, catalog);
   const terms = [...keys, ...identity.map(columnExpression)];
   const items = [...selectItems(terms, catalog), named('COUNT(*)', 'times', catalog)];
   const isPresent = identity.map((column) => `${printColumn(column, catalog)} IS NOT NULL`).join(' OR ');
@@ -71,7 +78,7 @@ export function selectStrayMatches(
   const plan = planOfPair(left, right, conditions);
   const links = references.map(conditionsOfReference);
   const shown = [
-    ...[left, right].flatMap(identifyingColumns),
+    ...identifyingColumns([left, right], catalog),
     ...[...conditions, ...links.flat()].flatMap(columnsIn),
   ];
   const unlinked = links.map((link) => `(${printConjunction(link, catalog)}) IS NOT TRUE`);
@@ -122,8 +129,28 @@ export function aliasedSource(source: Source, catalog: Catalog): string {
   return named(printSource(source, catalog), source.alias, catalog);
 }
 
-/** The columns by which a reader can tell the source's rows apart. */
-export function identifyingColumns(source: Source): SourceColumn[] {
-  const isRequired = (key: SourceColumn[]): boolean => key.every(({ base }) => !base?.column.nullable);
-  return uniqueKeysOf(source).find(isRequired) ?? source.columns;
+/** The columns by which a reader can tell the sources' rows apart. */
+export function identifyingColumns(sources: readonly Source[], catalog: Catalog): SourceColumn[] {
+  return sources.flatMap((source) => requiredKeyOf(source, catalog) ?? source.columns);
+}
+
+/** The plan's rows that meet a printed condition, each with what identifies it and with these columns. */
+export function selectRowsWith(
+  plan: JoinPlan,
+  columns: readonly SourceColumn[],
+  catalog: Catalog,
+  condition?: string,
+): string {
+  const shown = [
+    ...identifyingColumns([...new Set(columns.map(({ source }) => source))], catalog),
+    ...columns,
+  ];
+  return selectFrom(plan, columnItems(shown, catalog), catalog, condition);
+}
+
+/** The shortest key of the source that is never NULL. */
+export function requiredKeyOf(source: Source, catalog: Catalog): SourceColumn[] | undefined {
+  const meaning = meaningOfSource(source, catalog);
+  const required = source.columns.filter((column) => meaning.isNeverNull(column));
+  return meaning.keysAmong(required).find((key) => key.length > 0);
 }

@@ -1,0 +1,88 @@
+// What the declared references say about repeats, for when there are no rows to ask.
+import type { Severity } from '../core/rule-codes';
+import { meaningOf, type Term } from '../logic/meaning';
+import { isReferencing, originOf } from '../logic/references';
+import type { Source, SourceColumn } from '../sql/blocks';
+import { conditionsOf, equalitiesIn, ownSources } from '../sql/conditions';
+import { findNamed } from '../sql/names';
+import { keysOf, type Call } from './aggregates';
+import { isSelective } from './nesting';
+import { columnsToHold } from './rows/result-rows';
+import type { BlockContext } from './rule';
+
+export interface ToMany {
+  /** Several of its rows can refer to one parent. */
+  child: Source;
+  /** Set where a filter may leave one child for each parent, as `is_primary = 1` does. */
+  severity?: Severity;
+}
+
+/** A source that declared one-to-many references let have several rows where `given` has one value. */
+export function declaredToMany(given: readonly Term[], context: BlockContext): ToMany | undefined {
+  const { block, catalog } = context;
+  const known = meaningOf(block, catalog).determinedBy(given, { loosely: true, notNull: given });
+  const conditions = conditionsOf(block);
+  const equalities = equalitiesIn(conditions);
+  const links = equalities.flatMap(({ left, right, condition }) => [
+    { column: left, to: right, condition },
+    { column: right, to: left, condition },
+  ]);
+  const found = block.sources.flatMap((child): ToMany[] => {
+    const own = links.filter(({ column, to }) => column.source === child && known.has(to));
+    if (
+      known.has(child) ||
+      !holdForeignKey(
+        own.map(({ column }) => column),
+        context,
+      )
+    )
+      return [];
+    // What is looked up for each child can be filtered to the same effect.
+    const follows = meaningOf(block, catalog).determinedBy([child]);
+    const isBelow = (source: Source): boolean => follows.has(source) && !known.has(source);
+    const filters = conditions.filter(
+      (condition) =>
+        ownSources(condition, block).some(isBelow) &&
+        !equalities.some((each) => each.condition === condition),
+    );
+    const isNarrowed =
+      isSelective(child, catalog) ||
+      own.some(({ column }) => column.base?.table.kind === 'table' && !isReferencing(column)) ||
+      columnsToHold(filters, block).some(({ source }) => isBelow(source));
+    return [{ child, severity: isNarrowed ? 'information' : undefined }];
+  });
+  return found.find(({ severity }) => !severity) ?? found[0];
+}
+
+/** Whether all the columns of some foreign key are among these. */
+export function holdForeignKey(columns: readonly SourceColumn[], { catalog }: BlockContext): boolean {
+  const origins = columns.flatMap((column) => originOf(column, catalog) ?? []);
+  return origins.some(({ table }) =>
+    table.foreignKeys.some((key) =>
+      key.columns.every((name) => origins.some(({ column }) => column === findNamed(table.columns, name))),
+    ),
+  );
+}
+
+/**
+ * The children of one parent that the join pairs with each other, so that a tally of rows counts neither. A tally
+ * with a condition on one of them means that one. Pairs that the query compares, or of one table, are meant.
+ */
+export function crossedBranches(call: Call, context: BlockContext): Source[] {
+  const { block, catalog } = context;
+  const meaning = meaningOf(block, catalog);
+  const grain = meaning.grain();
+  if (grain.length < 2 || !['COUNT', 'SUM', 'TOTAL'].includes(call.name)) return [];
+  const keys = keysOf(call, block);
+  const branches = grain.filter((source) => declaredToMany([source, ...keys], context));
+  const tables = new Set(grain.map(({ table }, position) => table ?? position));
+  const isCompared = [...conditionsOf(block), call].some(
+    (part) =>
+      equalitiesIn([part]).length === 0 &&
+      ownSources(part, block).filter((each) => grain.includes(each)).length > 1,
+  );
+  if (tables.size < grain.length || isCompared) return [];
+  const read = ownSources({ ...call, over: undefined }, block);
+  const meant = branches.filter((source) => read.includes(source));
+  return meant.length > 0 ? meant : branches.length === grain.length ? branches : [];
+}
