@@ -93,6 +93,8 @@ export interface StageCost {
   stage: Stage;
   milliseconds: number;
   dependencies: number;
+  /** How many candidates it settled. Only those of mining were tested on the join. */
+  settled?: number;
 }
 
 export interface Profile {

@@ -29,7 +29,7 @@ export class JoinDescriber {
   }
 
   /** Asks the rows what only this query raises. What cannot be measured is left out. */
-  async measure(data: DataAccess, counts: Counts): Promise<void> {
+  async measure(data: DataAccess, counts: Pick<Counts, 'rows' | 'steps'>): Promise<void> {
     const { plan, block, semiJoin } = this.subject;
     if (!block || semiJoin) return;
     if (plan.sources.length === block.sources.length) {

@@ -50,10 +50,11 @@ function entryJson({ kind, title, file, line, profile, findings }: ReportedProfi
       lhs: named(columns, dependency.lhs),
       rhs: columns[dependency.rhs],
     })),
-    stages: profile.stages.map(({ stage, milliseconds, dependencies }) => ({
+    stages: profile.stages.map(({ stage, milliseconds, dependencies, settled }) => ({
       stage,
       milliseconds: Math.round(milliseconds * 10) / 10,
       fds: dependencies,
+      settled,
     })),
     notes: profile.notes,
     findings: findings?.map(findingJson),
