@@ -15,18 +15,33 @@ const HOST = {
   ],
 };
 
+/** Likewise for TypeScript. */
+const SCRIPT = {
+  scopeName: 'source.ts',
+  patterns: [
+    { name: 'comment.line.double-slash.ts', match: '//.*' },
+    { name: 'string.quoted.template.ts', begin: '`', end: '`' },
+    { name: 'storage.type.ts', match: 'const' },
+  ],
+  repository: {
+    'template-substitution-element': { name: 'meta.template.expression.ts', begin: '\\$\\{', end: '\\}' },
+  },
+};
+
+const INJECTIONS = { 'source.sql': ['jedi-sql.directives'], 'source.ts': ['inline.jedi-sql'] };
+
 let registry;
 
 beforeAll(async () => {
   const wasm = createRequire(import.meta.url).resolve('vscode-oniguruma/release/onig.wasm');
   await oniguruma.loadWASM(fs.readFileSync(wasm));
-  const ours = ['directives', 'dependencies'].map((name) =>
+  const ours = ['directives', 'dependencies', 'tagged-templates'].map((name) =>
     JSON.parse(fs.readFileSync(new URL(`../../syntaxes/${name}.tmLanguage.json`, import.meta.url), 'utf8')),
   );
   registry = new textmate.Registry({
     onigLib: Promise.resolve(oniguruma),
-    loadGrammar: async (scope) => [HOST, ...ours].find((grammar) => grammar.scopeName === scope),
-    getInjections: (scope) => (scope === 'source.sql' ? ['jedi-sql.directives'] : []),
+    loadGrammar: async (scope) => [HOST, SCRIPT, ...ours].find((grammar) => grammar.scopeName === scope),
+    getInjections: (scope) => INJECTIONS[scope] ?? [],
   });
 });
 
@@ -55,6 +70,7 @@ describe('directives', () => {
       '--jedi-sql ignore fan-out, wrong-key: a snapshot',
       ['ignore:directive', 'fan-out:rule', 'wrong-key:rule'],
     ],
+    ['-- jedi-sql param n = 1', ['param:directive', 'n = 1:connection']],
     ['-- jedi-sql ignore-file dropped-rows', ['ignore-file:directive', 'dropped-rows:rule']],
     ['-- jedi-sql expect a.x->y', ['expect:directive', 'a:source', 'x:column', '->:arrow', 'y:column']],
     ['/*\n * jedi-sql ignore fan-out\n */', ['ignore:directive', 'fan-out:rule']],
@@ -91,5 +107,28 @@ describe('dependency notation', () => {
     ['"a.b".`x, y` -> [a->b]', ['"a.b":source', '`x, y`:column', '->:arrow', '[a->b]:column']],
   ])('%j', async (text, expected) => {
     expect(await colours(text, 'source.jedi-fd')).toEqual(expected);
+  });
+});
+
+describe('tagged templates', () => {
+  const keywords = async (text) =>
+    (await colours(text, 'source.ts')).filter((token) => /:(other|type)$/.test(token));
+
+  test.each(['sql`§`', 'db.sql<Row>`§`', '/* sql */ `§`', 'prisma.$queryRaw`\n§\n`'])(
+    '%j holds SQL',
+    async (form) => {
+      expect(await keywords(form.replace('§', 'SELECT ${SELECT}'))).toContain('SELECT:other');
+    },
+  );
+
+  test.each(['-- note', "'open", '/* open', '\\`name\\`', "'${a}'"])(
+    'one that ends in %s ends there',
+    async (end) => {
+      expect(await keywords(`sql\`SELECT ${end}\`; const SELECT`)).toEqual(['SELECT:other', 'const:type']);
+    },
+  );
+
+  test.each(['mysql`SELECT`', 'html`SELECT`', '// sql`SELECT`'])('%j holds none', async (text) => {
+    expect(await keywords(text)).toEqual([]);
   });
 });
