@@ -3,15 +3,15 @@ import path from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { FAN_OUT, project, SHOP, startEditor, workersOf } from '../lsp/fixtures';
 import { folderWith, runCli } from '../support/cli';
-import { urlOf, useMariaDb } from '../support/mariadb';
 import { suiteNeeding } from '../support/programs';
+import { urlOf, useServer } from '../support/servers';
 
 const MARK = 'Zebra';
 const RIGHT = `${MARK}@right:${MARK}/1`;
 const WRONG = `${MARK}@wrong:${MARK}/2`;
 
 suiteNeeding('mariadbd', 'a password is never shown', () => {
-  const server = useMariaDb();
+  const server = useServer('MariaDB');
   let spec, bare;
   beforeAll(async () => {
     spec = await server.makeDatabase(SHOP);

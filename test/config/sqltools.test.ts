@@ -46,6 +46,7 @@ test.each([{ askForPassword: true }, {}, { password: '' }, { password: '${env:P}
 test.each([
   [{ enableSsl: 'Disabled', ssl: {} }, undefined],
   [{ enableSsl: 'Enabled' }, true],
+  [{ enableSsl: 'Enabled', ssl: { rejectUnauthorized: false } }, { verifyCertificate: false }],
   [{ enableSsl: 'Enabled', ssl: { ca: 'ca.pem', key: '' } }, { ca: path.resolve('app', 'ca.pem') }],
   [{ ssl: true, sslOptions: { ca: 'ca.pem' } }, { ca: path.resolve('app', 'ca.pem') }],
 ])('the options %j decide on TLS', (mysqlOptions, tls) => {

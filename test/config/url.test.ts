@@ -23,6 +23,7 @@ test.each([
   ['mysql://h?socketPath=/s', { host: 'h', socket: '/s' }],
   ['mysql://%2Frun%2Fs/shop', { socket: '/run/s', database: 'shop' }],
   ['mysql://h?ssl=true', { host: 'h', tls: {} }],
+  ['mysql://h?ssl-mode=unverified', { host: 'h', tls: { verifyCertificate: false } }],
   ['mysql://h?ssl-ca=ca.pem', { host: 'h', tls: { ca: 'ca.pem' } }],
   ['mysql://h?ssl-mode=VERIFY_CA&sslca=c', { host: 'h', tls: { ca: 'c', verifyIdentity: false } }],
   ['mysql://h?ssl-mode=DISABLED&ssl-ca=c', { host: 'h', tls: false }],

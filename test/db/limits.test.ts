@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { MemoryExhausted } from '../../server/src/core/budget';
-import { useMariaDb } from '../support/mariadb';
-import { suiteNeeding } from '../support/programs';
+import { onEachServer } from '../support/servers';
 import { makeSqlite, series } from '../support/sqlite';
 import { budgetOf, cellsOf, derived, open, pattern, read, relationOf } from './reading';
 
@@ -13,12 +12,19 @@ describe('limits on SQLite', () => {
   });
 });
 
-suiteNeeding('mariadbd', 'limits on MariaDB', () => {
-  const server = useMariaDb(['--max-recursive-iterations=4000000000']);
-  testLimits(async (script) => open(await server.makeDatabase(script)), {
-    blob: (bytes, last) => `CONCAT(REPEAT('x', ${bytes - 1}), '${last}')`,
-  });
-});
+onEachServer(
+  'limits',
+  (server) => {
+    testLimits(async (script) => open(await server.makeDatabase(script)), {
+      blob: (bytes, last) => `CONCAT(REPEAT('x', ${bytes - 1}), '${last}')`,
+    });
+  },
+  {
+    options: (name) => [
+      `--${name === 'MariaDB' ? 'max-recursive-iterations' : 'cte-max-recursion-depth'}=4000000000`,
+    ],
+  },
+);
 
 function testLimits(openWith, { blob }) {
   const numbers = (rows) => `CREATE TABLE t (a INT); INSERT INTO t ${counting(rows)};`;

@@ -2,12 +2,11 @@
 import * as fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { LocalService } from '../../server/src/service/local-service';
-import { useMariaDb } from '../support/mariadb';
+import { onEachServer } from '../support/servers';
 import { minimalDependencies } from '../support/oracle';
-import { suiteNeeding } from '../support/programs';
 import { named, profileSql } from '../support/service';
 import { makeSqlite } from '../support/sqlite';
-import { mariadbColumn, randomTable, sqliteColumn } from './random-tables';
+import { randomTable, serverColumn, sqliteColumn } from './random-tables';
 import { open, select } from './reading';
 
 const COLUMNS = ['id', 'c0', 'c1', 'c2'];
@@ -45,11 +44,9 @@ test('SQLite', async () => {
   );
 });
 
-suiteNeeding('mariadbd', 'on a server', () => {
-  const server = useMariaDb();
-
-  test('MariaDB', async () => {
-    const joins = randomJoins(mariadbColumn, ['JOIN', 'LEFT JOIN', 'RIGHT JOIN']);
+onEachServer('profiles', (server) => {
+  test('are those of its own join and GROUP BY', async () => {
+    const joins = randomJoins(serverColumn(server), ['JOIN', 'LEFT JOIN', 'RIGHT JOIN']);
     const samples = await fc.sample(joins, { seed: 6, numRuns: 100 });
     await expectOwnProfiles(await server.makeDatabase(scriptOf(samples)), samples);
   });

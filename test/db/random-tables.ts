@@ -50,29 +50,46 @@ const TIMES = quoted([
   '2024-01-01 00:00:00.000002',
   '2024-01-02',
 ]);
+const TYPED_JSON = [
+  ...quoted([
+    '["2020-01-01"]',
+    '[1.5]',
+    '[15e-1]',
+    '["1.5"]',
+    '["1.50"]',
+    '[100]',
+    '[1e2]',
+    '[9007199254740993]',
+    '[0]',
+  ]),
+  ...["DATE '2020-01-01'", '1.50', '9007199254740992e0', '0.0'].map((value) => `JSON_ARRAY(${value})`),
+];
 const collated = (type, collations, pools) =>
   collations.flatMap((collation) => pools.map((pool) => ({ type: `${type} COLLATE ${collation}`, pool })));
 
-export const MARIADB_TEXT_COLUMNS = [
+const COLLATIONS = {
+  shared: ['general_ci', 'unicode_ci', 'bin'],
+  mariadb: ['uca1400_ai_ci', 'uca1400_as_cs', 'nopad_bin', 'general_nopad_ci'],
+  mysql: ['0900_ai_ci', '0900_as_cs', '0900_as_ci', '0900_bin'],
+};
+
+export const textColumns = ({ isMariaDb }) => [
   ...collated(
     'VARCHAR(20)',
-    [
-      'general_ci',
-      'unicode_ci',
-      'uca1400_ai_ci',
-      'uca1400_as_cs',
-      'bin',
-      'nopad_bin',
-      'general_nopad_ci',
-    ].map((name) => `utf8mb4_${name}`),
+    [...COLLATIONS.shared, ...COLLATIONS[isMariaDb ? 'mariadb' : 'mysql']].map((name) => `utf8mb4_${name}`),
     [ASCII, UNICODE],
   ),
   ...collated('CHAR(20)', ['utf8mb4_general_ci', 'utf16_general_ci'], [ASCII, UNICODE]),
   ...collated('VARCHAR(20)', ['latin1_swedish_ci', 'latin1_german2_ci', 'cp1250_general_ci'], [ASCII, LATIN]),
-  ...collated('LONGTEXT', ['utf8mb4_general_ci', 'utf8mb4_unicode_ci'], [ASCII, UNICODE]),
+  // On such a column MySQL groups a trailing no-break space apart or not, depending on its plan.
+  ...collated(
+    'LONGTEXT',
+    ['utf8mb4_general_ci', 'utf8mb4_unicode_ci'],
+    [ASCII, UNICODE.filter((text) => isMariaDb || !text.includes('\u00a0'))],
+  ),
 ];
 
-export const MARIADB_OTHER_COLUMNS = [
+export const otherColumns = ({ isMariaDb }) => [
   { type: 'INT', pool: [...INTEGERS, '-1'] },
   { type: 'INT(5) ZEROFILL', pool: INTEGERS },
   { type: 'BIGINT', pool: [...INTEGERS, '9007199254740992', '9007199254740993'] },
@@ -81,6 +98,9 @@ export const MARIADB_OTHER_COLUMNS = [
   { type: 'DECIMAL(30,10)', pool: [...INTEGERS, '0.1', '0.1000000001', '9007199254740993'] },
   { type: 'FLOAT', pool: [...INTEGERS, '0.1', '1.0000001', '1.0000002', '16777216'] },
   { type: 'DOUBLE', pool: [...INTEGERS, '0.1', '0.3', '0.1e0 + 0.2e0', '9007199254740992'] },
+  { type: 'FLOAT(7,2)', pool: [...INTEGERS, '0.1', '19.99'] },
+  { type: 'DOUBLE(7,2)', pool: [...INTEGERS, '0.1', '19.99'] },
+  { type: 'VARCHAR(20)', pool: quoted(['1', '7abc', '0.1', '9007199254740993', '2024-01-01', 'a']) },
   { type: 'BIT(8)', pool: INTEGERS },
   { type: 'YEAR', pool: ['0', '2001', '2024'] },
   { type: 'DATE', pool: quoted(['2024-01-01', '2024-01-02']) },
@@ -95,13 +115,22 @@ export const MARIADB_OTHER_COLUMNS = [
   { type: 'VARBINARY(3)', pool: ["'a'", "'A'", "'a '", "x'610000'", "x'ff'", "''"] },
   { type: 'LONGBLOB', pool: ["'a'", "x'ff'", "x'fe'", "''"] },
   { type: 'POINT', pool: ['POINT(0, 0)', 'POINT(0, 1)', 'POINT(1e-300, 0)'] },
-  { type: 'UUID', pool: quoted(['1', '2', 'a', 'A'].map((digit) => digit + '1'.repeat(31))) },
+  isMariaDb
+    ? { type: 'UUID', pool: quoted(['1', '2', 'a', 'A'].map((digit) => digit + '1'.repeat(31))) }
+    : { type: 'JSON', pool: TYPED_JSON },
 ];
 
-export const mariadbColumn = fc.oneof(
-  fc.constantFrom(...MARIADB_TEXT_COLUMNS),
-  fc.constantFrom(...MARIADB_OTHER_COLUMNS),
-);
+export const serverColumn = (server) =>
+  fc.oneof(fc.constantFrom(...textColumns(server)), fc.constantFrom(...otherColumns(server)));
+
+/** A derived table of the numbers `seq`, which needs no recursion. */
+export function numbers(first, last) {
+  const digit = `(${[...'0123456789'].map((digit) => `SELECT ${digit} AS d`).join(' UNION ALL ')})`;
+  const places = [...String(last - first)].map((_, place) => place);
+  const offset = places.map((place) => `p${place}.d * ${10 ** place}`).join(' + ');
+  return `(SELECT ${first} + ${offset} AS seq FROM ${places.map((place) => `${digit} AS p${place}`)}
+    WHERE ${offset} <= ${last - first})`;
+}
 
 /** Gives `script(name)`, which makes a table of `id` and the columns c0, c1…, with their `types`. */
 export function randomTable(column, width, maxRows) {

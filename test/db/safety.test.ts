@@ -3,8 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../../server/src/core/settings';
-import { useMariaDb } from '../support/mariadb';
-import { suiteNeeding } from '../support/programs';
+import { onEachServer } from '../support/servers';
 import { lintSql, profileSql, reviewDatabase } from '../support/service';
 import { makeSqlite, scratchFolder } from '../support/sqlite';
 
@@ -67,12 +66,10 @@ test('a file full of writes and impure calls leaves a SQLite database as it was'
   expect(fs.readdirSync(path.dirname(file))).toEqual([path.basename(file)]);
 });
 
-suiteNeeding('mariadbd', 'on MariaDB', () => {
-  const server = useMariaDb();
-
+onEachServer('safety', (server) => {
   test('a file full of writes and impure calls changes nothing, and none of them is sent', async () => {
     const spec = await server.makeDatabase(
-      `${TABLES} CREATE SEQUENCE tickets;
+      `${TABLES} ${server.isMariaDb ? 'CREATE SEQUENCE tickets' : 'CREATE TABLE tickets (a INT)'};
        CREATE FUNCTION wipe() RETURNS INT DETERMINISTIC BEGIN DELETE FROM b; RETURN 1; END;
        CREATE VIEW wiping AS SELECT id, wipe() AS y FROM a; CREATE VIEW nested AS SELECT * FROM wiping`,
       { privileges: 'ALL' },

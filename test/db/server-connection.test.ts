@@ -1,21 +1,22 @@
 import { execFileSync } from 'node:child_process';
 import path from 'node:path';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { resolveConnection } from '../../server/src/config/connections';
 import { DatabaseUnavailable } from '../../server/src/core/errors';
 import { killServerSession } from '../../server/src/db/kill';
-import { MariaDb, useMariaDb } from '../support/mariadb';
 import { findProgram, suiteNeeding } from '../support/programs';
+import { onEachServer, Server, urlOf } from '../support/servers';
 import { scratchFolder } from '../support/sqlite';
+import { numbers } from './random-tables';
 import { budgetOf, cellsOf, derived, open, read, relationOf, select } from './reading';
 
 const ONE_ROW = 'CREATE TABLE t (a INT); INSERT INTO t VALUES (1);';
-const HUNDRED_ROWS = 'CREATE TABLE t AS SELECT seq AS a FROM seq_1_to_100;';
+const HUNDRED_ROWS = `CREATE TABLE t AS SELECT seq AS a FROM ${numbers(1, 100)} AS n;`;
 const HUGE_JOIN = 't a, t b, t c, t d, t e, t f';
 const SLOW_QUERY = `SELECT SUM(a.a + b.a + c.a + d.a + e.a + f.a) FROM ${HUGE_JOIN}`;
 const PATIENTLY = { timeout: 30_000 };
 
-suiteNeeding('mariadbd', 'connections to MariaDB', () => {
-  const server = useMariaDb();
+onEachServer('connections', (server) => {
   const sessionsOf = async (spec, condition = 'TRUE') =>
     (
       await server.run(
@@ -40,7 +41,7 @@ suiteNeeding('mariadbd', 'connections to MariaDB', () => {
       [{ password: 'wrong-word' }, /Access denied/],
       [{ database: 'absent' }, /Access denied.*absent/],
       [{ socket: path.join(scratchFolder(), 'none') }, /no such socket/],
-      [{ tls: {} }, /TLS is required/],
+      [{ tls: {} }, server.isMariaDb ? /TLS is required/ : /TLS failed: self-signed/],
       [{ tls: { ca: path.join(scratchFolder(), 'none.pem') } }, /none\.pem cannot be read/],
     ]) {
       const error = await open({ ...spec, ...change }).catch((error) => error);
@@ -50,9 +51,31 @@ suiteNeeding('mariadbd', 'connections to MariaDB', () => {
     }
   });
 
+  if (!server.isMariaDb) {
+    test('a new server is reached under another name by doing what the messages say', async () => {
+      const spec = { ...(await server.makeDatabase(ONE_ROW)), host: '127.1' };
+      const openWith = async (options) => {
+        await server.run('FLUSH PRIVILEGES');
+        return open(resolveConnection({ url: `${urlOf(spec)}?${options}` }, { folder: server.dataFolder }));
+      };
+      const advice = new Set();
+      for (const options of ['', 'ssl-mode=required', 'ssl-ca=ca.pem']) {
+        const { message } = await openWith(options).catch((error) => error);
+        expect(message).toMatch(/ssl-mode=verify-ca.*ssl-mode=unverified/);
+        for (const [options] of message.matchAll(/ssl-mode=(verify-ca|unverified)[^ ,]*/g))
+          advice.add(options);
+      }
+      for (const options of advice) {
+        const sql =
+          "SELECT VARIABLE_VALUE <> '' FROM performance_schema.session_status WHERE VARIABLE_NAME = 'Ssl_cipher'";
+        expect(await select(await openWith(options), sql)).toEqual([['1']]);
+      }
+    });
+  }
+
   test('cannot write, even with an account that may', async () => {
     const spec = await server.makeDatabase(
-      `${ONE_ROW} CREATE FUNCTION wipe() RETURNS INT BEGIN DELETE FROM t; RETURN 1; END`,
+      `${ONE_ROW} CREATE FUNCTION wipe() RETURNS INT DETERMINISTIC BEGIN DELETE FROM t; RETURN 1; END`,
       { privileges: 'ALL' },
     );
     const database = await open(spec);
@@ -131,7 +154,7 @@ suiteNeeding('mariadbd', 'connections to MariaDB', () => {
 
   test('a read survives a crash and restart of the server, and is whole', async () => {
     const spec = await server.makeDatabase(
-      "CREATE TABLE t AS SELECT seq, REPEAT('x', 200) AS padding FROM seq_1_to_100000; FLUSH ENGINE LOGS",
+      `CREATE TABLE t AS SELECT seq, REPEAT('x', 200) AS padding FROM ${numbers(1, 100_000)} AS n; FLUSH ENGINE LOGS`,
     );
     const database = await open(spec);
     const [relation, budget] = [await relationOf(database, 't'), budgetOf()];
@@ -170,7 +193,7 @@ suiteNeeding(['mariadbd', 'openssl'], 'TLS to MariaDB', () => {
   beforeAll(async () => {
     [certificate, otherCertificate] = [makeCertificate(), makeCertificate()];
     const { key, cert } = certificate;
-    server = new MariaDb([`--ssl-key=${key}`, `--ssl-cert=${cert}`, `--ssl-ca=${cert}`]);
+    server = new Server('MariaDB', [`--ssl-key=${key}`, `--ssl-cert=${cert}`, `--ssl-ca=${cert}`]);
     spec = await (await server.start()).makeDatabase(ONE_ROW);
     await server.run(`ALTER USER '${spec.user}'@'localhost' REQUIRE X509`);
   });

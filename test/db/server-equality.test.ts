@@ -1,14 +1,7 @@
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { useMariaDb } from '../support/mariadb';
-import { suiteNeeding } from '../support/programs';
-import {
-  fullTable,
-  MARIADB_OTHER_COLUMNS,
-  MARIADB_TEXT_COLUMNS,
-  mariadbColumn,
-  randomTable,
-} from './random-tables';
+import { onEachServer } from '../support/servers';
+import { fullTable, numbers, otherColumns, randomTable, serverColumn, textColumns } from './random-tables';
 import {
   cellsOf,
   derived,
@@ -21,12 +14,12 @@ import {
   select,
 } from './reading';
 
-suiteNeeding('mariadbd', 'equality on MariaDB', () => {
-  const server = useMariaDb();
+onEachServer('equality', (server) => {
+  const UCA = server.isMariaDb ? 'uca1400' : '0900';
 
   test.each([
-    ['collation', MARIADB_TEXT_COLUMNS],
-    ['other type', MARIADB_OTHER_COLUMNS],
+    ['collation', textColumns(server)],
+    ['other type', otherColumns(server)],
   ])('groups and matches every %s as the server does', async (_, columns) => {
     const database = await open(await server.makeDatabase(fullTable(columns).script('t')));
     const relation = await relationOf(database, 't');
@@ -37,7 +30,7 @@ suiteNeeding('mariadbd', 'equality on MariaDB', () => {
   test('groups and matches random tables, views and derived tables as the server does', async () => {
     const spec = await server.makeDatabase('');
     const database = await open(spec);
-    const tables = randomTable(mariadbColumn, 3, 20);
+    const tables = randomTable(serverColumn(server), 3, 20);
     const property = fc.asyncProperty(tables, tables, async (left, right) => {
       await server.run(
         `DROP TABLE IF EXISTS a, b; ${left.script('a')} ${right.script('b')}
@@ -60,10 +53,11 @@ suiteNeeding('mariadbd', 'equality on MariaDB', () => {
 
   test('folds ASCII itself only under collations where the server agrees on all pairs of characters', async () => {
     const spec = await server.makeDatabase(`CREATE TABLE pairs (c VARBINARY(2));
-      INSERT INTO pairs SELECT CHAR(a.seq, b.seq) FROM seq_32_to_126 a, seq_32_to_126 b;
-      INSERT INTO pairs SELECT CHAR(seq) FROM seq_32_to_126`);
+      INSERT INTO pairs SELECT CHAR(a.seq, b.seq) FROM ${numbers(32, 126)} a, ${numbers(32, 126)} b;
+      INSERT INTO pairs SELECT CHAR(seq) FROM ${numbers(32, 126)} a`);
     const database = await open(spec);
-    const collations = await server.run(`SELECT FULL_COLLATION_NAME, CHARACTER_SET_NAME
+    const collations =
+      await server.run(`SELECT ${server.isMariaDb ? 'FULL_' : ''}COLLATION_NAME, CHARACTER_SET_NAME
       FROM information_schema.COLLATION_CHARACTER_SET_APPLICABILITY WHERE CHARACTER_SET_NAME IN ('utf8mb4', 'latin1')`);
     const folded = [];
     for (const [collation, charset] of collations) {
@@ -80,7 +74,7 @@ suiteNeeding('mariadbd', 'equality on MariaDB', () => {
       expect([collation, table.columns[0].size - 1, 0]).toEqual([collation, Number(groups), Number(mixed)]);
     }
     expect(folded).toEqual(
-      expect.arrayContaining(['utf8mb4_general_ci', 'utf8mb4_uca1400_ai_ci', 'latin1_bin']),
+      expect.arrayContaining(['utf8mb4_general_ci', `utf8mb4_${UCA}_ai_ci`, 'latin1_bin']),
     );
     expect(folded).not.toContain('utf8mb4_turkish_ci');
   });
@@ -88,9 +82,9 @@ suiteNeeding('mariadbd', 'equality on MariaDB', () => {
   test.each([
     'utf8mb4_general_ci',
     'utf8mb4_unicode_520_ci',
-    'utf8mb4_uca1400_ai_ci',
-    'utf8mb4_uca1400_as_ci',
-    'utf8mb3_unicode_nopad_ci',
+    `utf8mb4_${UCA}_ai_ci`,
+    `utf8mb4_${UCA}_as_ci`,
+    server.isMariaDb ? 'utf8mb3_unicode_nopad_ci' : 'utf8mb3_unicode_ci',
     'latin1_swedish_ci',
   ])('groups thousands of values with accents, marks and odd spaces under %s', async (collation) => {
     const letters = [...'aAáäsSßlL·иЙ\u0306\u0301\u200b \u00a0\t\0ﬁf中'];

@@ -34,7 +34,7 @@ test('lists only keys that really make rows unique', async () => {
   expect(table.columns[0].nullable).toBe(true);
 });
 
-test('completes foreign keys, and drops those that lead nowhere', async () => {
+test('completes foreign keys, and sets aside those that lead nowhere', async () => {
   const database = await open(
     makeSqlite(`CREATE TABLE Parent (X, Y, Z UNIQUE, PRIMARY KEY (Y, X));
       CREATE TABLE t (a, b, c REFERENCES parent (z), d REFERENCES gone, FOREIGN KEY (A, b) REFERENCES PARENT)`),
@@ -42,6 +42,9 @@ test('completes foreign keys, and drops those that lead nowhere', async () => {
   expect((await tableNamed(database, 't')).foreignKeys).toEqual([
     { columns: ['c'], parentSchema: 'main', parentTable: 'Parent', parentColumns: ['Z'] },
     { columns: ['a', 'b'], parentSchema: 'main', parentTable: 'Parent', parentColumns: ['Y', 'X'] },
+  ]);
+  expect((await tableNamed(database, 't')).danglingKeys).toMatchObject([
+    { columns: ['d'], parentTable: 'gone' },
   ]);
 });
 

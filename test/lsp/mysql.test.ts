@@ -3,12 +3,10 @@ import { expect, test } from 'vitest';
 import { describeConnection } from '../../server/src/core/connection';
 import { folderWith } from '../support/cli';
 import { until } from '../support/lsp-client';
-import { useMariaDb } from '../support/mariadb';
-import { suiteNeeding } from '../support/programs';
+import { onEachServer } from '../support/servers';
 import { actionTitled, linksIn, ORDERS, project, SHOP, startEditor, workersOf } from './fixtures';
 
-suiteNeeding('mariadbd', 'the editor on MariaDB', () => {
-  const server = useMariaDb();
+onEachServer('the editor', (server) => {
   const entryOf = ({ host, port, user, database }) => ({ host, port, user, database });
 
   async function openProject(spec, sql, options) {

@@ -1,5 +1,5 @@
-// Holds a worker inside one SQLite call. Its read lock shows from outside whether it is still in there.
-import Sqlite from 'better-sqlite3';
+// Holds a worker inside one SQLite call, and tells from outside whether it is still in there.
+import fs from 'node:fs';
 import { expect } from 'vitest';
 
 /** Reads `table` and then counts for minutes; finite, so that a failing test leaves nothing behind for good. */
@@ -12,16 +12,27 @@ export function eventually(observe) {
   return expect.poll(observe, { timeout: 60_000, interval: 25 });
 }
 
-/** True only for a lock that lasts, since reading the catalog takes one for a moment too. */
+/** In hundredths of a second: far more than a small catalog takes. */
+const LONG_AT_WORK = 40;
+const timeWhenFirstSeen = new Map();
+
+/**
+ * Whether another process has the file open, and has been computing ever since an earlier call saw that. Reading
+ * takes no lock, so this asks Linux's /proc.
+ */
 export function isHeld(file) {
-  const database = new Sqlite(file, { timeout: 300 });
-  try {
-    database.exec('BEGIN EXCLUSIVE; ROLLBACK');
-    return false;
-  } catch (error) {
-    if (error.code !== 'SQLITE_BUSY') throw error;
-    return true;
-  } finally {
-    database.close();
-  }
+  const others = fs.readdirSync('/proc').filter((pid) => Number(pid) > 0 && Number(pid) !== process.pid);
+  return others.some((pid) => {
+    try {
+      const handles = fs.readdirSync(`/proc/${pid}/fd`);
+      if (!handles.some((handle) => fs.readlinkSync(`/proc/${pid}/fd/${handle}`) === file)) return false;
+      const status = fs.readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
+      const [state, time] = [status[0], Number(status[11])];
+      if (!timeWhenFirstSeen.has(pid)) timeWhenFirstSeen.set(pid, time);
+      return state === 'R' && time - timeWhenFirstSeen.get(pid) >= LONG_AT_WORK;
+    } catch {
+      // It has ended, or is another user's.
+      return false;
+    }
+  });
 }

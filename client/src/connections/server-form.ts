@@ -1,4 +1,4 @@
-import { window } from 'vscode';
+import { type QuickPickItem, window } from 'vscode';
 import type { MysqlEntry } from '../../../server/src/config/entries';
 import { isEnvReference } from '../../../server/src/config/environment';
 import { parseMysqlUrl } from '../../../server/src/config/url';
@@ -6,6 +6,8 @@ import { messageOf } from '../../../server/src/core/errors';
 import { Revisit, type Form, type Step } from './form';
 
 const THIS_MACHINE = /^(localhost|127\.[\d.]+|::1)$/i;
+
+type TlsChoice = QuickPickItem & { tls: MysqlEntry['tls']; asksForFile?: boolean };
 
 /** The questions that describe a MySQL or MariaDB server. Answers stay when a step is asked again. */
 export class ServerForm {
@@ -63,8 +65,7 @@ export class ServerForm {
   };
 
   private readonly askTls: Step = async (form) => {
-    const { host = 'localhost', tls } = this.fromAddress;
-    this.tls = tls ?? (THIS_MACHINE.test(host) ? undefined : await chooseTls(form));
+    this.tls = this.isTlsAsked ? await chooseTls(form) : this.fromAddress.tls;
   };
 
   readonly steps = [this.askAddress, this.askUser, this.askPassword, this.askDatabase, this.askTls];
@@ -86,8 +87,14 @@ export class ServerForm {
     return this.typedPassword === '' || isEnvReference(this.typedPassword) ? undefined : this.typedPassword;
   }
 
+  private get isTlsAsked(): boolean {
+    const { host = 'localhost', tls } = this.fromAddress;
+    return tls === undefined && !THIS_MACHINE.test(host);
+  }
+
   /** The question that most likely has the wrong answer. */
   stepToBlame(problem: string): Step {
+    if (/\bTLS\b/.test(problem)) return this.isTlsAsked ? this.askTls : this.askAddress;
     if (/password/i.test(problem)) return this.askPassword;
     return this.database && problem.includes(this.database) && /database/i.test(problem)
       ? this.askDatabase
@@ -96,15 +103,31 @@ export class ServerForm {
 }
 
 async function chooseTls(form: Form): Promise<MysqlEntry['tls']> {
-  const { tls } = await form.choice('Encrypt the connection?', [
+  const { tls, asksForFile } = await form.choice<TlsChoice>('Encrypt the connection?', [
     { label: '$(lock) TLS', description: "checks the server's certificate", tls: true },
-    { label: '$(lock) TLS with a CA file…', description: 'for a private authority', tls: undefined },
+    {
+      label: '$(lock) TLS with a CA file…',
+      description: 'for a private authority',
+      tls: {},
+      asksForFile: true,
+    },
+    {
+      label: "$(lock) TLS with MySQL's own ca.pem…",
+      description: "from the server's data folder; its certificate names no host",
+      tls: { verifyIdentity: false },
+      asksForFile: true,
+    },
+    {
+      label: '$(warning) TLS, unverified',
+      description: 'encrypts without checking who the server is',
+      tls: { verifyCertificate: false },
+    },
     { label: '$(unlock) No TLS', description: 'rows cross the network unencrypted', tls: false },
   ]);
-  if (tls !== undefined) return tls;
+  if (!asksForFile) return tls;
   const files = await window.showOpenDialog({ title: "The authority's certificate", openLabel: 'Use' });
   if (!files) throw new Revisit();
-  return { ca: files[0].fsPath };
+  return { ...(tls as object), ca: files[0].fsPath };
 }
 
 function parseAddress(typed: string): MysqlEntry {

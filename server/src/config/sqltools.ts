@@ -88,6 +88,7 @@ function tlsOf(ssl: Fields, folders: WorkspaceFolder[]): MysqlEntry['tls'] {
     const file = textOf(ssl[key]);
     return file ? [[key, locate(file, folders)] as const] : [];
   });
+  if (ssl.rejectUnauthorized === false) return { ...Object.fromEntries(files), verifyCertificate: false };
   return files.length > 0 ? Object.fromEntries(files) : true;
 }
 

@@ -122,6 +122,9 @@ function parseTls(options: Options): MysqlEntry['tls'] {
     case 'disabled':
     case 'false':
       return false;
+    case 'unverified':
+    case 'skip-verify':
+      return { ...files, verifyCertificate: false };
     case 'verify-ca':
       return { ...files, verifyIdentity: false };
     case 'verify-identity':
@@ -129,7 +132,10 @@ function parseTls(options: Options): MysqlEntry['tls'] {
     case 'true':
       return files;
     default:
-      throw new Refusal("the connection URL's ssl-mode must be disabled, verify-ca or verify-identity");
+      throw new Refusal(
+        "the connection URL's ssl-mode must be verify-identity, verify-ca, disabled, or unverified, " +
+          "which encrypts without checking who the server is, as the mysql client's default does",
+      );
   }
 }
 

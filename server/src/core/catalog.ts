@@ -52,6 +52,8 @@ export interface TableInfo {
   /** Without the primary key. Rows with a NULL in a key may repeat it. */
   uniqueKeys: string[][];
   foreignKeys: ForeignKey[];
+  /** SQLite's foreign keys to a table, column or primary key that does not exist, as they were written. */
+  danglingKeys?: ForeignKey[];
   /** A view's defining SQL, where the account may see it: a CREATE VIEW statement or a bare query. */
   definition?: string;
   /** Why it cannot be read: a broken view, a missing module. */

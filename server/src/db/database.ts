@@ -84,6 +84,12 @@ export interface Database {
   /** GROUP BY terms under which rows fall together exactly when the item's value ids are equal. */
   identityTerms(item: Lookup): string[];
 
+  /**
+   * The item in a form that `=` treats alike, but for which no index can be used; undefined if there is none.
+   * Only MySQL needs it: a lookup there converts the value to the index's type, which `=` does not do.
+   */
+  unindexed?(item: Lookup): string | undefined;
+
   /** Runs a SELECT that we built, and keeps at most `maxRows` rows. Anything else is refused. */
   query(sql: string, maxRows: number, budget: Budget): Promise<{ columns: string[]; rows: Cell[][] }>;
 

@@ -4,9 +4,12 @@ import type { SourceColumn } from '../sql/blocks';
 import { childrenOf, hasSubquery } from '../sql/expressions';
 import { printExpression } from '../sql/print';
 import { codeAlike, lookUp } from './evaluation';
+import { encodedColumn, type JoinContext } from './join-context';
 import type { JoinInput } from './join-input';
 import { groupBy, numbered } from './plan-sql';
 import { isEquality, type StepConditions } from './step-conditions';
+
+type Renamer = (column: SourceColumn) => string | undefined;
 
 export const SIDE_ALIASES = ['jedi_left', 'jedi_right'];
 
@@ -24,6 +27,7 @@ export async function matchInDatabase(
   const domains = inputs.map((input, side) => input.domain(columns[side]));
   const selected = domains.map(({ items }) => items.map(({ sql }) => sql));
   const tests = all.map((condition) => {
+    if (context.catalog.server === 'mysql') return printUnindexed(condition, context, renamer(columns));
     const operands = context.database.dialect === 'sqlite' && computedOperands(condition, conditions);
     if (!operands) return printExpression(condition, context.catalog, renamer(columns));
     const names = operands.map(
@@ -52,11 +56,26 @@ export async function matchInDatabase(
 }
 
 /** Names each column by its place in its side's numbered select list. */
-export function renamer(columns: SourceColumn[][]): (column: SourceColumn) => string | undefined {
+export function renamer(columns: SourceColumn[][]): Renamer {
   return (column) => {
     const side = columns.findIndex((own) => own.includes(column));
     return side < 0 ? undefined : `${SIDE_ALIASES[side]}.c${columns[side].indexOf(column)}`;
   };
+}
+
+/** MySQL would put an index on one side's combinations, and lose matches between different types. */
+function printUnindexed(condition: Expression, context: JoinContext, rename: Renamer): string {
+  const operands = isEquality(condition) ? childrenOf(condition) : [];
+  const printed = operands.map((operand) => {
+    const sql = printExpression(operand, context.catalog, rename);
+    if (operand.kind === 'row') return undefined;
+    if (operand.kind !== 'column' || !operand.column) return `(${sql})`;
+    return context.database.unindexed?.({ sql, column: encodedColumn(context, operand.column) });
+  });
+  // IS TRUE keeps out hash joins too, so it is slower.
+  return isEquality(condition) && printed.every(Boolean)
+    ? printed.join(` ${condition.operator} `)
+    : `(${printExpression(condition, context.catalog, rename)}) IS TRUE`;
 }
 
 /**

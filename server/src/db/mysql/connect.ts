@@ -67,12 +67,13 @@ function connectTcp(host: string, port: number): net.Socket {
 }
 
 function tlsOptions(tls: NonNullable<MysqlSpec['tls']>): SslOptions {
+  const { verifyCertificate = true, verifyIdentity = true } = tls;
   return {
     ca: readPem(tls.ca),
     cert: readPem(tls.cert),
     key: readPem(tls.key),
-    rejectUnauthorized: true,
-    verifyIdentity: tls.verifyIdentity ?? true,
+    rejectUnauthorized: verifyCertificate,
+    verifyIdentity: verifyCertificate && verifyIdentity,
   };
 }
 

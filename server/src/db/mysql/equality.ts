@@ -2,10 +2,11 @@
 import type { Budget } from '../../core/budget';
 import { quoteName } from '../../core/quote';
 import type { KeyCodes, Relation } from '../database';
-import { type KeyOf, matchByKey, matchIdentical, StoredColumn } from '../encoding/column';
+import { groupByKey, type KeyOf, matchByKey, matchIdentical, StoredColumn } from '../encoding/column';
 import type { Dictionary } from '../encoding/dictionary';
 import { firstEqualByFolding, foldedKey, type Folding, foldingOf } from './collations';
 import { groupOnServer } from './grouping';
+import { jsonKey, typedValuesIn } from './json';
 import type { Session } from './session';
 import { type ColumnType, idOfValue, showExact } from './types';
 
@@ -25,9 +26,9 @@ export class MysqlColumn extends StoredColumn {
     dictionary: Dictionary,
     values: Int32Array,
     readonly equality: Equality,
-    firstEqual?: Int32Array,
+    groups?: Int32Array,
   ) {
-    super(dictionary, values, firstEqual && numberGroups(firstEqual));
+    super(dictionary, values, groups);
   }
 
   protected show(id: number): string {
@@ -43,14 +44,21 @@ export async function groupColumn(
 ): Promise<MysqlColumn> {
   const { relation, name, type, dictionary, values } = column;
   const equality = { type, stored: relation.table?.kind === 'table' };
-  if (type.kind !== 'text' && type.kind !== 'json') return new MysqlColumn(dictionary, values, equality);
+  if (type.kind === 'json')
+    return new MysqlColumn(dictionary, values, equality, groupByKey(dictionary, jsonKey));
+  if (type.kind !== 'text') return new MysqlColumn(dictionary, values, equality);
 
   const folding = await foldingOf(session, type, budget);
   const folded = folding && firstEqualByFolding(dictionary, folding);
-  if (folded) return new MysqlColumn(dictionary, values, { ...equality, folding }, folded);
+  if (folded) return new MysqlColumn(dictionary, values, { ...equality, folding }, numberGroups(folded));
 
   const text = { from: relation.sql, name: quoteName(name, 'mysql'), type, dictionary };
-  return new MysqlColumn(dictionary, values, equality, await groupOnServer(session, text, budget));
+  return new MysqlColumn(
+    dictionary,
+    values,
+    equality,
+    numberGroups(await groupOnServer(session, text, budget)),
+  );
 }
 
 /** Undefined wherever the server would convert a value, or choose between two collations. */
@@ -66,16 +74,28 @@ export function matchMysqlKeys(left: MysqlColumn, right: MysqlColumn): KeyCodes 
   if (a.type.kind === 'binary' || (a.type.kind === 'canonical' && a.type.format === b.type.format)) {
     return matchIdentical(...sides);
   }
+  if (a.type.kind === 'json') return matchByKey(...sides, jsonKey);
   const folds = a.folding && b.folding && a.type.collation === b.type.collation;
   return folds ? matchByKey(...sides, foldedKey(a.folding!)) : undefined;
 }
 
 export function mysqlIdentityTerms(sql: string, column: MysqlColumn): string[] {
   const { kind } = column.equality.type;
+  // MySQL 8.0 groups 0 and -0 apart, and they have one value id.
+  if (kind === 'float' || kind === 'double') return [`(${sql}) + 0e0`];
   if (!['text', 'json', 'binary', 'geometry'].includes(kind)) return [sql];
   const bytes = `CAST(${sql} AS BINARY)`;
   const mayBeCut = column.dictionary.longest > SAFELY_SORTED_BYTES;
-  return mayBeCut ? [bytes, `SHA2(${bytes}, 256)`] : [bytes];
+  return [
+    bytes,
+    ...(mayBeCut ? [`SHA2(${bytes}, 256)`] : []),
+    ...(kind === 'json' ? [typedValuesIn(sql)] : []),
+  ];
+}
+
+/** COALESCE hides a column from indexes but not from hash joins. It would turn these types into others. */
+export function mysqlUnindexed(sql: string, { equality: { type } }: MysqlColumn): string | undefined {
+  return type.enumerated || type.kind === 'bit' ? undefined : `COALESCE(${sql})`;
 }
 
 /** Gives consecutive codes to the groups of a forest in which each id points to a smaller one, or itself. */

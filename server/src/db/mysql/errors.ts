@@ -12,8 +12,17 @@ export const SERVER_ERRORS = {
   tableRedefined: [1412],
   locked: [1205],
   notPermitted: [1142, 1143, 1370],
+  needsTls: [3159],
   mixedCollations: [1267, 1270, 1271],
 };
+
+/** A new MySQL server makes its own certificate, which names no host. Each way is given for a URL and for an entry. */
+const OWN_CERTIFICATE =
+  'ssl-mode=verify-ca&ssl-ca=ca.pem, with that file from its data folder ("tls": { "ca": "ca.pem", "verifyIdentity": false })';
+const UNVERIFIED =
+  'ssl-mode=unverified, which encrypts without checking who the server is ("tls": { "verifyCertificate": false })';
+const WITH_OWN_CERTIFICATE = `a server that made its own certificate takes the URL options ${OWN_CERTIFICATE}, or ${UNVERIFIED}`;
+const TURN_TLS_ON = `turn TLS on with ssl-mode=verify-identity ("tls": true); ${WITH_OWN_CERTIFICATE}`;
 
 const CONNECTION_CAUSES: Record<string, string> = {
   ECONNREFUSED: 'the connection was refused; is the server running?',
@@ -21,7 +30,7 @@ const CONNECTION_CAUSES: Record<string, string> = {
   ENOTFOUND: 'the host name is unknown',
   EAI_AGAIN: 'the host name could not be looked up',
   ETIMEDOUT: 'the server did not answer in time',
-  PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED: 'this account needs TLS to send its password safely; turn TLS on',
+  PUBLIC_KEY_RETRIEVAL_NOT_ALLOWED: `this account needs TLS to send its password safely; ${TURN_TLS_ON}`,
   HANDSHAKE_NO_SSL_SUPPORT: 'TLS is required, and the server does not offer it',
 };
 
@@ -36,10 +45,16 @@ export function isServerError(error: unknown, numbers: number[]): boolean {
 }
 
 export function cannotConnect(error: unknown, spec: MysqlSpec): DatabaseUnavailable {
+  return new DatabaseUnavailable(`cannot connect to ${describeConnection(spec)}: ${causeOf(error)}`);
+}
+
+function causeOf(error: unknown): string {
   const { code = '' } = error as DriverError;
-  const cause = CONNECTION_CAUSES[code] ?? (firstLine(error) || code);
-  const kind = code === 'HANDSHAKE_SSL_ERROR' ? 'TLS failed: ' : '';
-  return new DatabaseUnavailable(`cannot connect to ${describeConnection(spec)}: ${kind}${cause}`);
+  const message = firstLine(error) || code;
+  if (isServerError(error, SERVER_ERRORS.needsTls)) return `the server accepts only TLS; ${TURN_TLS_ON}`;
+  if (code !== 'HANDSHAKE_SSL_ERROR') return CONNECTION_CAUSES[code] ?? message;
+  const isUntrusted = /self.signed|unable to (get|verify)|does not match/.test(message);
+  return `TLS failed: ${isUntrusted ? `${message.trim().replace(/:$/, '')}; ${WITH_OWN_CERTIFICATE}` : message}`;
 }
 
 export function connectionLost(spec: MysqlSpec): SnapshotLost {

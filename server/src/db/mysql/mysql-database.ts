@@ -18,7 +18,7 @@ import type {
 import { IdLists } from '../encoding/id-lists';
 import { requireSelect } from '../select-only';
 import { ChangeWatcher } from './changes';
-import { matchMysqlKeys, type MysqlColumn, mysqlIdentityTerms } from './equality';
+import { matchMysqlKeys, type MysqlColumn, mysqlIdentityTerms, mysqlUnindexed } from './equality';
 import { estimateMysql, readMysql } from './read';
 import { type Row, Session } from './session';
 import { exactly, idOfValue, kindOf, showPlain } from './types';
@@ -102,6 +102,10 @@ class MysqlDatabase implements Database {
 
   identityTerms(item: Lookup): string[] {
     return mysqlIdentityTerms(item.sql, item.column as MysqlColumn);
+  }
+
+  unindexed(item: Lookup): string | undefined {
+    return mysqlUnindexed(item.sql, item.column as MysqlColumn);
   }
 
   async query(sql: string, maxRows: number, budget: Budget): Promise<{ columns: string[]; rows: Cell[][] }> {

@@ -5,6 +5,7 @@ import { quoteName } from '../../core/quote';
 import { showBinary, showUtf8 } from '../cells';
 import type { Relation } from '../database';
 import type { Dictionary } from '../encoding/dictionary';
+import { typedValuesIn } from './json';
 import type { Session } from './session';
 
 export type Kind =
@@ -30,6 +31,8 @@ export interface ColumnType {
   /** The most bytes that a value can have. */
   length: number;
   zeroFilled: boolean;
+  /** ENUM or SET: text that counts as its position where it meets a number. */
+  enumerated: boolean;
 }
 
 /** By the protocol's type numbers. */
@@ -46,6 +49,7 @@ const KINDS: [Kind, number[]][] = [
 ];
 const BINARY_CHARSET = 63;
 const ZEROFILL_FLAG = 64;
+const ENUM_OR_SET_FLAGS = 256 | 2048;
 /** In other character sets, two values can turn into the same UTF-8. */
 const LOSSLESS_CHARSETS = /^(utf8|utf16|utf32|ucs2|latin1)/;
 
@@ -71,6 +75,7 @@ export async function describeColumns(
       collation,
       length: field.columnLength ?? Infinity,
       zeroFilled: (Number(field.flags) & ZEROFILL_FLAG) !== 0,
+      enumerated: (Number(field.flags) & ENUM_OR_SET_FLAGS) !== 0,
     };
   });
 }
@@ -101,11 +106,16 @@ export function idOfValue(dictionary: Dictionary, value: Buffer | null, add = tr
 function identityPrefix(sql: string, type: ColumnType): string | undefined {
   // When clocks go back, two instants have one local time.
   if (type.kind === 'timestamp') return `IFNULL(UNIX_TIMESTAMP(${sql}), 0)`;
+  if (type.kind === 'json') return typedValuesIn(sql);
   return hasPrefix(type) ? `HEX(CONCAT(${sql}))` : undefined;
 }
 
 function hasPrefix(type: ColumnType): boolean {
-  return type.kind === 'timestamp' || (type.kind === 'text' && !LOSSLESS_CHARSETS.test(type.charset));
+  return (
+    type.kind === 'timestamp' ||
+    type.kind === 'json' ||
+    (type.kind === 'text' && !LOSSLESS_CHARSETS.test(type.charset))
+  );
 }
 
 /** Shows a value that was selected `exactly`. */

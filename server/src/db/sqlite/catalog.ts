@@ -55,17 +55,22 @@ function isSystemTable({ name, type }: ListedTable): boolean {
   return type === 'shadow' || /^sqlite_/i.test(name);
 }
 
-/** Spells parents as they are declared, fills in implied columns, and drops keys that lead nowhere. */
+/** Spells parents as they are declared, fills in implied columns, and sets aside keys that lead nowhere. */
 function completeForeignKeys(tables: TableInfo[]): void {
   const byName = new Map(tables.map((table) => [foldAscii(table.name), table]));
-  const complete = (key: ForeignKey): ForeignKey[] => {
-    const parent = byName.get(foldAscii(key.parentTable));
-    if (!parent) return [];
-    const parentColumns = (key.parentColumns.length > 0 ? key.parentColumns : parent.primaryKey).flatMap(
-      (name) => parent.columns.find((column) => foldAscii(column.name) === foldAscii(name))?.name ?? [],
-    );
-    if (parentColumns.length !== key.columns.length) return [];
-    return [{ ...key, parentTable: parent.name, parentColumns }];
-  };
-  for (const table of tables) table.foreignKeys = table.foreignKeys.flatMap(complete);
+  for (const table of tables) {
+    for (const key of table.foreignKeys.splice(0)) {
+      const parent = byName.get(foldAscii(key.parentTable));
+      const parentColumns = parent ? columnsReferredTo(key, parent) : [];
+      if (parent && parentColumns.length === key.columns.length) {
+        table.foreignKeys.push({ ...key, parentTable: parent.name, parentColumns });
+      } else if (!parent?.problem && !parent?.unreadableColumns) (table.danglingKeys ??= []).push(key);
+    }
+  }
+}
+
+function columnsReferredTo({ parentColumns }: ForeignKey, parent: TableInfo): string[] {
+  return (parentColumns.length > 0 ? parentColumns : parent.primaryKey).flatMap(
+    (name) => parent.columns.find((column) => foldAscii(column.name) === foldAscii(name))?.name ?? [],
+  );
 }

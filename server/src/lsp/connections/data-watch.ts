@@ -1,7 +1,7 @@
 import type { Definition } from './definition';
 import { sqliteStamp } from './file-stamp';
 
-const POLL_MILLISECONDS = { sqlite: 2000, mysql: 5000 };
+const POLL_MILLISECONDS = { file: 2000, server: 5000, schema: 1000 };
 const LONGEST_PAUSE_MILLISECONDS = 30_000;
 
 /** Tells when a database has changed, from its file's stamp and from the versions that a worker reports. */
@@ -20,7 +20,7 @@ export class DataWatch {
   ) {}
 
   get isPollDue(): boolean {
-    return performance.now() - this.polledAt >= POLL_MILLISECONDS[this.definition.dialect];
+    return performance.now() - this.polledAt >= POLL_MILLISECONDS[this.definition.kind];
   }
 
   /** How long background work should hold off. Constant writes would otherwise keep a core busy for good. */
@@ -43,14 +43,14 @@ export class DataWatch {
   }
 
   async poll(ask: () => Promise<{ version: string; worker?: number }>): Promise<void> {
-    const isSqlite = this.definition.dialect === 'sqlite';
-    if (isSqlite) this.stamp ??= sqliteStamp(this.definition.address);
+    const isFile = this.definition.kind === 'file';
+    if (isFile) this.stamp ??= sqliteStamp(this.definition.address);
     const latest = await ask();
     const { seen } = this;
     this.seen = latest;
     this.polledAt = performance.now();
     // A new worker's versions cannot be compared, but for SQLite the stamp bridges the gap.
-    if (seen && (seen.worker === latest.worker ? seen.version !== latest.version : !isSqlite)) this.changed();
+    if (seen && (seen.worker === latest.worker ? seen.version !== latest.version : !isFile)) this.changed();
   }
 
   /** For when no answer is left that a change could put out of date. */
@@ -62,7 +62,7 @@ export class DataWatch {
   private changed(): void {
     const now = performance.now();
     const respite = 2 * this.workSinceChange;
-    const isBusy = now - this.changedAt < respite + POLL_MILLISECONDS[this.definition.dialect] * 1.5;
+    const isBusy = now - this.changedAt < respite + POLL_MILLISECONDS[this.definition.kind] * 1.5;
     if (isBusy) this.pausedUntil = now + Math.min(this.pause + respite, LONGEST_PAUSE_MILLISECONDS);
     this.changedAt = now;
     this.workSinceChange = 0;

@@ -3,22 +3,21 @@ import { expect, onTestFinished, test } from 'vitest';
 import { DEFAULT_SETTINGS } from '../../server/src/core/settings';
 import { WorkerService, WorkerStopped } from '../../server/src/service/worker-service';
 import { folderWith, runCli, startCli } from '../support/cli';
-import { urlOf, useMariaDb } from '../support/mariadb';
-import { suiteNeeding } from '../support/programs';
+import { onEachServer, urlOf } from '../support/servers';
+import { numbers } from '../db/random-tables';
 import { eventually } from '../support/slow-query';
 
 const SCHEMA = `CREATE TABLE n (id INT PRIMARY KEY, parity INT);
-  INSERT INTO n SELECT seq, seq % 2 FROM seq_1_to_2000`;
+  INSERT INTO n SELECT seq, seq % 2 FROM ${numbers(1, 2000)} AS numbers`;
 const JOIN = 'SELECT * FROM n a JOIN n b ON b.id = a.parity;';
 /** It gives no row for hours, so the server has no occasion to notice that its client has gone. */
 const HUGE_CROSS_JOIN = 'SELECT sum(a.id + b.id + c.id + d.id) AS total FROM n a, n b, n c, n d';
 
-suiteNeeding('mariadbd', 'on MariaDB', () => {
-  const server = useMariaDb();
+onEachServer('processes', (server) => {
   const queriesOf = async ({ user }) =>
     (
       await server.run(
-        `SELECT id FROM information_schema.processlist WHERE user = '${user}' AND info LIKE '%sum(%' AND time_ms > 200`,
+        `SELECT id FROM information_schema.processlist WHERE user = '${user}' AND info LIKE '%sum(%' AND ${server.isMariaDb ? 'time_ms > 200' : "state = 'executing'"}`,
       )
     ).length;
 
