@@ -4,7 +4,7 @@ import { DatabaseUnavailable, LimitReached, Refusal } from '../core/errors';
 import { LruCache } from '../core/lru-cache';
 import type { Highlight, Profile } from '../core/profile';
 import type { Settings } from '../core/settings';
-import { staysInDatabase } from './counts';
+import { type Counts, staysInDatabase } from './counts';
 import type { DataAccess, Ranker } from './data';
 import type { KnownProfile } from './data-cache';
 import { countInMemory, mineInMemory } from './in-memory';
@@ -24,7 +24,7 @@ export interface ProfileJob {
   /** Names what `rank` depends on besides the join, and is read after `locate`. Variants share the mining. */
   variant?: string;
   /** For further counts on the same snapshot. It runs before the first are reported, also for a cached profile. */
-  afterCounts?(data: DataAccess, counts: { rows: number }): Promise<void>;
+  afterCounts?(data: DataAccess, counts: Pick<Counts, 'rows' | 'steps'>): Promise<void>;
   onProgress?: (profile: Profile) => void;
 }
 
@@ -65,8 +65,8 @@ async function attemptProfile(store: DataStore, job: ProfileJob): Promise<Attemp
     const key = resultKey(draft.subject, data);
     const known = data.cache.profiles.get(key);
     if (known) {
-      const { rows } = known.profile;
-      if (rows !== undefined) await job.afterCounts?.(data, { rows });
+      const { rows, steps } = known.profile;
+      if (rows !== undefined) await job.afterCounts?.(data, { rows, steps });
       const highlights = await highlightsOf(known, draft, data, job);
       return async () => withKeywordsOf(draft.subject, { ...known.profile, highlights });
     }
