@@ -34,7 +34,7 @@ export async function profileTarget(
       },
       schemas,
       settings,
-      // afterCounts: (data, counts) => describer.measure(data, counts),
+      afterCounts: (data, counts) => describer.measure(data, counts),
       rank: (view, dependencies) => rankJoin(view, dependencies, focus),
       onProgress: onProgress && ((running) => onProgress(describer.describe(running))),
     });
