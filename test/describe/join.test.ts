@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { plainText } from '../../server/src/core/words';
 import { profilesJson } from '../../server/src/report/json';
-import { guaranteeSentence, wholeJoinSentences } from '../../server/src/report/meaning-wording';
+import { guaranteeSentence, rowName, wholeJoinSentences } from '../../server/src/report/meaning-wording';
 import { LocalService } from '../../server/src/service/local-service';
 import { profileSql } from '../support/service';
 import { makeSqlite, series } from '../support/sqlite';
@@ -91,4 +91,14 @@ test('a column that depends on a parameter is not called constant', async () => 
   );
   expect(profile.dependencies.map(({ rhs }) => profile.columns[rhs])).not.toContain('s.home');
   expect(profile.dependencyCount).toBe(profile.dependencies.length);
+});
+
+test('a row is named in the singular', () => {
+  expect(['order_lines', 'Salaries', 'address', 'status', 'data'].map(rowName)).toEqual([
+    'order_line',
+    'Salary',
+    'address',
+    'status',
+    'data',
+  ]);
 });

@@ -1,4 +1,5 @@
 // The sentences about what a join's rows stand for, and what the constraints promise. All return unescaped text.
+import pluralize from 'pluralize';
 import type { Profile, StepProfile } from '../core/profile';
 import { count, listed } from '../core/words';
 import { CARDINALITY_WORDS, hasCardinality, isFilter, SEPARATOR, sourceName } from './wording';
@@ -7,7 +8,7 @@ import { CARDINALITY_WORDS, hasCardinality, isFilter, SEPARATOR, sourceName } fr
 export function grainSentence(profile: Profile): string | undefined {
   const { grain, sources, rows, steps } = profile;
   if (!grain) return undefined;
-  const names = grain.map((source) => sourceName(profile, source));
+  const names = grain.map((source) => rowOf(profile, source));
   if (names.length < 2) return names.length === 0 ? 'At most one row' : `One row for each ${names[0]}`;
   const [{ kind, declaredCardinality }] = steps;
   if (sources.length === 2 && kind === 'left' && declaredCardinality === '1:N') {
@@ -17,7 +18,7 @@ export function grainSentence(profile: Profile): string | undefined {
   const observed = grain.find((source) => rows && sources[source].rowsKept === rows);
   return observed === undefined
     ? `One row ${allowed}`
-    : `One row for each ${sourceName(profile, observed)} in this data, though the constraints allow one ${allowed}`;
+    : `One row for each ${rowOf(profile, observed)} in this data, though the constraints allow one ${allowed}`;
 }
 
 /** "2,240 rows, 7 after WHERE" */
@@ -30,7 +31,7 @@ export function rowsPhrase({ rows, filteredRows, schemaOnly }: Profile): string 
 /** "Each hive appears up to 3 times." */
 export function repeatsSentence(profile: Profile): string | undefined {
   const repeated = profile.sources.flatMap(({ mostRepeats = 0 }, source) =>
-    mostRepeats > 1 ? [{ name: sourceName(profile, source), times: count(mostRepeats) }] : [],
+    mostRepeats > 1 ? [{ name: rowOf(profile, source), times: count(mostRepeats) }] : [],
   );
   const [first, ...others] = repeated;
   const rest = others.map(({ name, times }) => `each ${name} up to ${times}`);
@@ -64,6 +65,17 @@ export function guaranteeSentence(profile: Profile, step: StepProfile): string |
   const keys = missingKeys?.map(({ table, columns }) => `UNIQUE (${columns.join(', ')}) on ${table}`);
   const remedy = keys ? ` ${listed(keys)} would close the gap.` : '';
   return `${capitalised(shown)} is only observed: the constraints allow ${promised}.${remedy}`;
+}
+
+/** What one row of a table is called: "order" for `orders`. Only a final s is trusted, lest `data` become `datum`. */
+export function rowName(table: string): string {
+  return /[a-z]{3}s$/i.test(table) ? pluralize.singular(table) : table;
+}
+
+function rowOf(profile: Profile, source: number): string {
+  const { table } = profile.sources[source];
+  const name = sourceName(profile, source);
+  return table === undefined ? name : rowName(table) + name.slice(table.length);
 }
 
 function capitalised(text: string): string {
