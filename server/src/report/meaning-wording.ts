@@ -10,8 +10,12 @@ export function grainSentence(profile: Profile): string | undefined {
   if (!grain) return undefined;
   const names = grain.map((source) => rowOf(profile, source));
   if (names.length < 2) return names.length === 0 ? 'At most one row' : `One row for each ${names[0]}`;
-  const [{ kind, declaredCardinality }] = steps;
-  if (sources.length === 2 && kind === 'left' && declaredCardinality === '1:N') {
+  const addsChildren = ({ kind, declaredCardinality, right }: StepProfile): boolean =>
+    kind === 'left' &&
+    declaredCardinality === '1:N' &&
+    right.sources.includes(grain[1]) &&
+    !right.sources.includes(grain[0]);
+  if (grain.length === 2 && steps.some(addsChildren)) {
     return `One row for each ${names[1]}, and for each ${names[0]} without one`;
   }
   const allowed = `for each ${names.length === 2 ? 'pair' : 'combination'} of ${listed(names)}`;
@@ -69,7 +73,9 @@ export function guaranteeSentence(profile: Profile, step: StepProfile): string |
 
 /** What one row of a table is called: "order" for `orders`. Only a final s is trusted, lest `data` become `datum`. */
 export function rowName(table: string): string {
-  return /[a-z]{3}s$/i.test(table) ? pluralize.singular(table) : table;
+  return table.replace(/[A-Z]?[a-z]{2,}s$|[A-Z]{3,}S$/, (word) =>
+    word.length > 3 ? pluralize.singular(word) : word,
+  );
 }
 
 function rowOf(profile: Profile, source: number): string {
