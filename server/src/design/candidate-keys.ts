@@ -1,31 +1,39 @@
 import type { TableInfo } from '../core/catalog';
-import { isSubset } from '../core/collections';
+import { isSubset, obtain } from '../core/collections';
 import { declaredKeys } from '../core/tables';
 import type { EncodedTable } from '../db/database';
 import { positionsIn } from '../sql/names';
 import { attributesOf, determinantRank, isAmount, isMeasured } from '../rank/attributes';
-import { groupingCost, type Effort } from '../rank/effort';
+import { Effort, groupingCost } from '../rank/effort';
 import { soundsLikeEditStamp, soundsLikeIdentifier } from '../rank/name-hints';
 import { distinctRows, isUnique, spreadOf } from '../rank/row-groups';
-
-export interface Key {
-  columns: number[];
-  basis: 'declared' | 'observed';
-}
+import type { Key } from './analysis';
 
 /** In fewer rows most columns are unique by chance, so only an identifier counts, in a table with no key. */
 const ROWS_OF_AN_OBSERVED_KEY = 20;
 const COMBINED_COLUMNS = 10;
 const LONGEST_OBSERVED_KEY = 4;
+const KEY_EFFORT = 100_000_000;
 
-/** The declared keys and the unique columns; failing those, the likeliest unique combination. */
-export function candidateKeys(table: TableInfo, encoded: EncodedTable, effort: Effort): Key[] {
-  const declared = declaredKeys(table)
+/** Those that contain no other. */
+export function minimalDeclaredKeys(table: TableInfo): Key[] {
+  return declaredKeys(table)
     .map((names) => positionsIn(table, names))
     .filter(
       (key, i, all) => !all.some((other, j) => isSubset(other, key) && (other.length < key.length || j < i)),
-    );
+    )
+    .map((columns) => ({ columns, basis: 'declared' }));
+}
 
+const keysByTable = new WeakMap<EncodedTable, Key[]>();
+
+/** The declared keys and the unique columns; failing those, the likeliest unique combination. */
+export function candidateKeys(table: TableInfo, encoded: EncodedTable): Key[] {
+  return obtain(keysByTable, encoded, () => findKeys(table, encoded));
+}
+
+function findKeys(table: TableInfo, encoded: EncodedTable): Key[] {
+  const declared = minimalDeclaredKeys(table);
   const attributes = attributesOf(table, encoded);
   const eligible = [...attributes.keys()].filter((position) => {
     const { name, column } = attributes[position];
@@ -36,7 +44,7 @@ export function candidateKeys(table: TableInfo, encoded: EncodedTable, effort: E
   });
   const observed = eligible
     .filter((position) => isUnique([encoded.columns[position]]) && !isMeasured(attributes[position]))
-    .filter((position) => !declared.some((key) => key.includes(position)))
+    .filter((position) => !declared.some(({ columns }) => columns.includes(position)))
     .map((position) => [position]);
 
   if (declared.length + observed.length === 0 && distinctRows(encoded).length === encoded.rows) {
@@ -44,12 +52,9 @@ export function candidateKeys(table: TableInfo, encoded: EncodedTable, effort: E
       .filter((position) => !isAmount(attributes[position]))
       .sort((a, b) => determinantRank(attributes[a]) - determinantRank(attributes[b]))
       .slice(0, COMBINED_COLUMNS);
-    observed.push(...firstUniqueCombination(combined, encoded, effort));
+    observed.push(...firstUniqueCombination(combined, encoded, new Effort(KEY_EFFORT)));
   }
-  return [
-    ...declared.map((columns): Key => ({ columns, basis: 'declared' })),
-    ...observed.map((columns): Key => ({ columns, basis: 'observed' })),
-  ];
+  return [...declared, ...observed.map((columns): Key => ({ columns, basis: 'observed' }))];
 }
 
 function firstUniqueCombination(positions: number[], encoded: EncodedTable, effort: Effort): number[][] {
@@ -72,4 +77,21 @@ function firstUniqueCombination(positions: number[], encoded: EncodedTable, effo
     );
   }
   return [];
+}
+
+/** For a table without a primary key, a key that is meant as one: a name or an address is unique only by luck. */
+export function recommendedKey(
+  table: TableInfo,
+  encoded: EncodedTable,
+  keys: readonly Key[],
+): number[] | undefined {
+  if (table.primaryKey.length > 0) return undefined;
+  const attributes = attributesOf(table, encoded);
+  return keys.find(({ columns }) =>
+    columns.every(
+      (position) =>
+        determinantRank(attributes[position]) < 2 &&
+        spreadOf(encoded.columns[position]).filled === encoded.rows,
+    ),
+  )?.columns;
 }

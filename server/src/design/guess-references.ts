@@ -1,8 +1,7 @@
 // Which tables a column may refer to, going by names alone. The data then has to bear it out.
 import type { Catalog, TableInfo } from '../core/catalog';
 import { isSubset, obtain } from '../core/collections';
-import { declaredKeys, isInForeignKey, isNumeric, isPrimaryKey, namesAt } from '../core/tables';
-import { positionsIn } from '../sql/names';
+import { declaredKeys, isInForeignKey, isNumeric, namesAt } from '../core/tables';
 import type { TableKey } from '../rank/links';
 import {
   isNamedAfter,
@@ -10,37 +9,83 @@ import {
   soundsLikeIdentifier,
   stemOf,
   subjectOf,
-  withoutInitials,
   wordsOf,
 } from '../rank/name-hints';
+import { isGeneric, KeyIndex, meantKeys } from './key-index';
 
 export interface Guess {
   key: number[];
   /** The parents that fit its name equally well. */
   parents: TableKey[];
+  /** The name only hints at them, so the values have to say more. */
+  faint?: boolean;
 }
 
 /** A name that fits more tables than this points to none of them. */
 const MOST_PARENTS = 4;
-const GENERIC = /^(id|row ?id|oid|pk|key|code|uuid|guid|no|num|number|name)$/;
+const OWN_ROWS = /^(parent|previous|prev|next)$/;
+const KIND = /^(type|kind|class|table|model)$/;
 
-const keysByCatalog = new WeakMap<Catalog, Map<string, TableKey[]>>();
+const indexes = new WeakMap<Catalog, KeyIndex>();
 
+/** The keys that the catalog alone suggests. */
+export function keyIndexOf(catalog: Catalog): KeyIndex {
+  return obtain(indexes, catalog, () => new KeyIndex(meantKeys(catalog)));
+}
+
+/** For each column or set of columns, the parents that its name points to most clearly. */
 export function guessReferences(table: TableInfo, catalog: Catalog): Guess[] {
-  const index = obtain(keysByCatalog, catalog, () => keysBySpelling(catalog));
-  const find = (spelling: string): TableKey[] => index.get(`${table.schema}\0${spelling}`) ?? [];
+  return rankedGuesses(table, keyIndexOf(catalog)).flatMap(([best]) => (best.faint ? [] : [best]));
+}
 
-  const guesses = table.columns.flatMap(({ name }, position): Guess[] => {
-    const isOwnIdentifier = soundsLikeIdentifier(name) && subjectOf(name) === stemOf(table.name);
-    if (isInForeignKey(table, name) || isGeneric(name) || isOwnIdentifier) return [];
-    const fits = (parent: TableKey): boolean => mayRefer({ table, key: [position] }, parent);
-    const parents = spellingsOf(name)
-      .map((spelling) => find(spelling).filter(fits))
-      .find((found) => found.length > 0);
-    const composite = find(`first ${plainName(name)}`).flatMap((parent) => compositeGuess(table, parent));
-    return [...(parents ? [{ key: [position], parents }] : []), ...composite.slice(0, MOST_PARENTS)];
+/** For each column or set of columns, its guesses from the likeliest on. */
+export function rankedGuesses(table: TableInfo, index: KeyIndex): Guess[][] {
+  const singles = table.columns.map((_, position) => columnGuesses(table, position, index));
+  const parents = new Set(table.columns.flatMap(({ name }) => index.compositesWith(table, name)));
+  const composites = [...parents].flatMap((parent) => compositeGuesses(table, parent));
+  return [...singles, ...composites.map((guess) => [guess])].filter((guesses) => guesses.length > 0);
+}
+
+function columnGuesses(table: TableInfo, position: number, index: KeyIndex): Guess[] {
+  const { name } = table.columns[position];
+  const isOwnIdentifier = soundsLikeIdentifier(name) && subjectOf(name) === stemOf(table.name);
+  if (isInForeignKey(table, name) || isGeneric(name) || isOwnIdentifier) return [];
+
+  const words = wordsOf(name.replace(/\d+$/, ''));
+  // From the most specific on: `billing_address_id` may name billing addresses, or else addresses.
+  const endings = words.map((_, start) => words.slice(start).join(' ')).filter((one) => !isGeneric(one));
+  const beginnings = words.slice(1).map((_, end) => words.slice(0, -end - 1).join(' '));
+  const subjects = soundsLikeIdentifier(name)
+    ? endings.map(subjectOf)
+    : /s$/i.test(name)
+      ? []
+      : endings.map(stemOf);
+  const find = index.finder(table);
+
+  const clear = soundsLikeIdentifier(name)
+    ? [
+        ...endings.flatMap((ending) => [find('table', subjectOf(ending)), find('key', plainName(ending))]),
+        ...subjects.map((subject) => find('prefixed table', subject)),
+        OWN_ROWS.test(words.slice(0, -1).join()) ? find('table', stemOf(table.name)) : [],
+      ]
+    : [find('key', plainName(name)), ...subjects.slice(0, 1).map((subject) => find('table', subject))];
+  const faint = [
+    find('column', plainName(name)),
+    ...subjects.flatMap((subject) => [find('table', subject), find('prefixed table', subject)]),
+    ...beginnings
+      .filter(soundsLikeIdentifier)
+      .flatMap((one) => [find('table', subjectOf(one)), find('key', plainName(one))]),
+    ...(soundsLikeIdentifier(name) ? subjects.map((subject) => index.abbreviatedBy(table, subject)) : []),
+  ];
+
+  const seen = new Set<TableKey>();
+  const key = [position];
+  return [...clear, ...faint].flatMap((found, rank): Guess[] => {
+    const parents = found.filter((parent) => !seen.has(parent) && mayRefer({ table, key }, parent));
+    for (const parent of parents) seen.add(parent);
+    if (parents.length === 0 || parents.length > MOST_PARENTS) return [];
+    return [{ key, parents, ...(rank >= clear.length && { faint: true }) }];
   });
-  return guesses.filter(({ parents }) => parents.length <= MOST_PARENTS);
 }
 
 /** Whether names and types allow for a reference between single columns, however they were paired. */
@@ -49,70 +94,50 @@ export function mayRefer(child: TableKey, parent: TableKey): boolean {
   if (from === to) return false;
   if (isNumeric(from) !== isNumeric(to) && from.family !== 'other' && to.family !== 'other') return false;
   if (parent.table.foreignKeys.some((key) => isSubset(key.columns, [to.name]))) return false;
+  if (isNamedAfter(from.name, parent.table.name))
+    return !isOwnKey(child) || !isNamedAfter(from.name, child.table.name);
   // Small sequences of row numbers contain one another, so a table's own key needs a name that says so.
-  const isOwnKey = declaredKeys(child.table).some((key) => isSubset(key, [from.name]));
-  return (
-    !isOwnKey || (isNamedAfter(from.name, parent.table.name) && !isNamedAfter(from.name, child.table.name))
-  );
+  return !isOwnKey(child) && !isPolymorphic(child.table, from.name);
 }
 
-/** From the most specific on: `billing_address_id` may name billing addresses, or else addresses. */
-function spellingsOf(name: string): string[] {
-  const words = wordsOf(name.replace(/\d+$/, ''));
-  const endings = words
-    .map((_, start) => words.slice(start).join(' '))
-    .filter((ending) => !isGeneric(ending));
-  if (!soundsLikeIdentifier(name)) {
-    return [`key ${plainName(name)}`, ...(/s$/i.test(name) ? [] : [`table ${stemOf(name)}`])];
-  }
-  return endings.flatMap((ending) => [`table ${subjectOf(ending)}`, `key ${plainName(ending)}`]);
+function isOwnKey({ table, key }: TableKey): boolean {
+  return declaredKeys(table).some((own) => isSubset(own, namesAt(table, key)));
 }
 
-function compositeGuess(table: TableInfo, parent: TableKey): Guess[] {
-  const key = parent.key.map((position) =>
-    table.columns.findIndex(({ name }) => plainName(name) === plainName(parent.table.columns[position].name)),
-  );
-  if (parent.table === table || key.includes(-1)) return [];
-  const names = namesAt(table, key);
-  const isOwnKey = declaredKeys(table).some((own) => isSubset(own, names));
-  const isDeclared = names.every((name) => isInForeignKey(table, name));
-  return isOwnKey || isDeclared || names.some(isGeneric) ? [] : [{ key, parents: [parent] }];
+/** Beside `target_type`, a `target_id` refers to different tables in different rows. */
+function isPolymorphic(table: TableInfo, column: string): boolean {
+  const subject = wordsOf(column).slice(0, -1).join();
+  return table.columns.some(({ name }) => {
+    const words = wordsOf(name);
+    return subject !== '' && words.slice(0, -1).join() === subject && KIND.test(words.at(-1)!);
+  });
 }
 
-function keysBySpelling(catalog: Catalog): Map<string, TableKey[]> {
-  const index = new Map<string, TableKey[]>();
-  for (const table of catalog.tables.filter(({ kind, problem }) => kind === 'table' && !problem)) {
-    for (const names of referableKeys(table)) {
-      for (const spelling of spellingsOfKey(table, names)) {
-        const entries = obtain(index, `${table.schema}\0${spelling}`, () => []);
-        // Past the limit the name is ambiguous anyway, and a schema of look-alike tables stays cheap.
-        if (entries.length <= 2 * MOST_PARENTS) entries.push({ table, key: positionsIn(table, names) });
-      }
+/** One for each role: `season` goes with `home_team_id` and with `away_team_id`. */
+function compositeGuesses(table: TableInfo, parent: TableKey): Guess[] {
+  const wanted = namesAt(parent.table, parent.key);
+  if (parent.table === table || wanted.some(isGeneric)) return [];
+  const choices = wanted.map((part) => {
+    const byRole = new Map<string, number>();
+    for (const [position, { name }] of table.columns.entries()) {
+      const role = roleOf(name, part);
+      if (role !== undefined && (!byRole.has(role) || plainName(name) === plainName(part)))
+        byRole.set(role, position);
     }
-  }
-  return index;
+    return byRole;
+  });
+  return [...new Set(choices.flatMap((byRole) => [...byRole.keys()]))].flatMap((role) => {
+    const key = choices.map((byRole) => byRole.get(role) ?? byRole.get('') ?? -1);
+    if (key.includes(-1) || new Set(key).size < key.length || isOwnKey({ table, key })) return [];
+    const names = namesAt(table, key);
+    return names.every((name) => isInForeignKey(table, name)) ? [] : [{ key, parents: [parent] }];
+  });
 }
 
-/** A table that was imported without constraints still has a column that is meant as its key. */
-function referableKeys(table: TableInfo): string[][] {
-  const declared = declaredKeys(table);
-  if (declared.length > 0) return declared;
-  return table.columns.filter(({ name }) => namesItsRows(name, table)).map(({ name }) => [name]);
-}
-
-function spellingsOfKey(table: TableInfo, [name, ...others]: string[]): string[] {
-  if (others.length > 0) return [`first ${plainName(name)}`];
-  const isPrimary = isPrimaryKey(table, [name]);
-  const spellings = isPrimary || namesItsRows(name, table) ? [`table ${stemOf(table.name)}`] : [];
-  const bare = withoutInitials(name);
-  if (!isGeneric(bare) && (isPrimary || soundsLikeIdentifier(bare))) spellings.push(`key ${plainName(bare)}`);
-  return spellings;
-}
-
-function namesItsRows(column: string, table: TableInfo): boolean {
-  return plainName(column) === 'id' || (soundsLikeIdentifier(column) && isNamedAfter(column, table.name));
-}
-
-function isGeneric(name: string): boolean {
-  return GENERIC.test(wordsOf(name).join(' '));
+/** What a column's name adds to that of a key's column; empty if nothing. Undefined if it is another name. */
+function roleOf(column: string, keyColumn: string): string | undefined {
+  const [name, part] = [plainName(column), plainName(keyColumn)];
+  if (name === part || subjectOf(column) === subjectOf(keyColumn)) return '';
+  if (name.startsWith(part)) return name.slice(part.length);
+  return name.endsWith(part) ? name.slice(0, -part.length) : undefined;
 }

@@ -1,13 +1,16 @@
-// The normalization review: every table of a schema, with no query to go by.
+// The review of a whole schema, with no query to go by.
 import type { TableInfo } from '../core/catalog';
 import { isLocalRefusal, Refusal, UnknownTable } from '../core/errors';
-import type { Relationship, SchemaReview, TableReview } from '../core/review';
+import type { SchemaReview } from '../core/review';
 import type { DataAccess } from '../profile/data';
 import { findTable, sameTableName } from '../sql/names';
-import { keyNames } from '../rank/links';
-import type { SchemaMigrator, TableAnalysis } from './analysis';
-import type { Reference } from './references';
-import { analysisOf, reviewTable, type Migrator } from './review-table';
+import type { SchemaMigrator } from './analysis';
+import { DatabaseCounter } from './large-tables';
+import { reviewTable, skipTable, type ReviewedTable } from './review-table';
+import { attempt, rowsOf } from './scope';
+import { Survey } from './survey';
+import { factsOf } from './table-facts';
+import { tasksOf } from './tasks';
 
 export interface ReviewProgress {
   table: string;
@@ -19,35 +22,71 @@ export interface ReviewProgress {
 export async function reviewSchema(
   data: DataAccess,
   names: string[] | undefined,
-  migrate: Migrator | SchemaMigrator,
+  migrate: SchemaMigrator,
   onProgress?: (progress: ReviewProgress) => void,
 ): Promise<SchemaReview> {
   const tables = tablesToReview(data, names);
-  const review: SchemaReview = { tables: [], relationships: [] };
-  const analyses: TableAnalysis[] = [];
-  const perTable: Migrator = async (analysis, own) => {
-    if (analysis.facts.encoded.rows > 0) analyses.push(analysisOf(analysis));
-    return migrate.name ? {} : (migrate as Migrator)(analysis, own);
-  };
+  const report = ({ name }: TableInfo, done: number): void =>
+    onProgress?.({ table: name, done, total: tables.length });
+
+  const survey = new Survey(data.catalog);
+  for (const table of tables.length > 1 ? tables : []) {
+    if (reasonToSkip(table, data)) continue;
+    report(table, 0);
+    // Whatever refuses here does so again in the table's own turn, which reports it.
+    await attempt('', [], async () =>
+      survey.add(table, await rowsOf(table, { data: data.withFreshBudget() })),
+    );
+  }
+
+  const reviewed: ReviewedTable[] = [];
   for (const [done, table] of tables.entries()) {
-    onProgress?.({ table: table.name, done, total: tables.length });
-    try {
-      const { reviewed, references } = await reviewTable(table, perTable, data.withFreshBudget());
-      review.tables.push(reviewed);
-      review.relationships.push(...references.map(relationshipOf));
-    } catch (error) {
-      if (!isLocalRefusal(error)) throw error;
-      review.tables.push(skipped(table, error.message));
-    }
+    report(table, done);
+    reviewed.push(await reviewOrSkip(table, survey, data.withFreshBudget(), () => report(table, done)));
   }
-  if (!migrate.name) return review;
-  const { byTable, whole } = await (migrate as SchemaMigrator)({ tables: analyses }, data.withFreshBudget());
-  for (const [i, reviewed] of review.tables.entries()) {
+
+  const analyses = reviewed.flatMap(({ analysis }) => analysis ?? []);
+  if (tables.length > 1) report(tables.at(-1)!, tables.length);
+  const { byTable, constraints, whole } = await migrate({ tables: analyses }, data.withFreshBudget());
+  const reviews = reviewed.map(({ review }, i) => {
     const { migration, hindrance } = byTable.get(tables[i]) ?? {};
-    reviewed.migration = migration;
-    if (reviewed.obstacle && hindrance) reviewed.obstacle += ` ${hindrance}`;
+    const obstacle = review.obstacle && hindrance ? `${review.obstacle} ${hindrance}` : review.obstacle;
+    return { ...review, obstacle, migration };
+  });
+  return {
+    tables: reviews,
+    relationships: reviewed.flatMap(({ relationships }) => relationships),
+    tasks: tasksOf(reviews, constraints),
+    migration: whole,
+  };
+}
+
+async function reviewOrSkip(
+  table: TableInfo,
+  survey: Survey,
+  data: DataAccess,
+  onQuery: () => void,
+): Promise<ReviewedTable> {
+  const skip = (reason: string): ReviewedTable => skipTable(table, reason, data.catalog, data.settings);
+  const reason = reasonToSkip(table, data);
+  if (reason) return skip(reason);
+
+  const counter = new DatabaseCounter(data, onQuery);
+  const scope = { data, survey, countInDatabase: counter.reference.bind(counter) };
+  try {
+    const facts = (await data.fitsInMemory([table]))
+      ? await factsOf(table, scope)
+      : await counter.factsOf(table, scope);
+    return facts.rows === 0 ? skip('it has no rows') : reviewTable(facts, data.settings);
+  } catch (error) {
+    if (!isLocalRefusal(error)) throw error;
+    return skip(error.message);
   }
-  return { ...review, migration: whole };
+}
+
+function reasonToSkip({ kind, problem }: TableInfo, { catalog }: DataAccess): string | undefined {
+  if (kind === 'view') return 'a view stores no rows of its own';
+  return problem ?? (catalog.schemaOnly ? 'a schema without a database has no rows' : undefined);
 }
 
 function tablesToReview({ catalog }: DataAccess, names: string[] | undefined): TableInfo[] {
@@ -64,30 +103,4 @@ function tablesToReview({ catalog }: DataAccess, names: string[] | undefined): T
     return table;
   });
   return [...new Set(named)];
-}
-
-function relationshipOf({ child, parent, declared, hasParent, matched, parents }: Reference): Relationship {
-  return {
-    child: child.table.name,
-    childColumns: keyNames(child),
-    parent: parent.table.name,
-    parentColumns: keyNames(parent),
-    basis: declared ? 'declared' : 'observed',
-    cardinality: matched > 1 && matched === parents ? '1:1' : 'N:1',
-    matched: hasParent.length === 0 ? 1 : matched / hasParent.length,
-  };
-}
-
-function skipped(table: TableInfo, reason: string): TableReview {
-  return {
-    name: table.name,
-    status: 'skipped',
-    reason,
-    rows: 0,
-    columns: table.columns.map(({ name }) => name),
-    keys: [],
-    redundantCells: 0,
-    highlights: [],
-    findings: [],
-  };
 }

@@ -1,121 +1,127 @@
-import type { TableInfo } from '../core/catalog';
-import { Refusal } from '../core/errors';
+// One table's part of the review, from its facts.
+import type { Catalog, TableInfo } from '../core/catalog';
+import { sumOf } from '../core/collections';
 import type { Finding } from '../core/findings';
-import type { Migration, TableReview } from '../core/review';
-import type { Highlight } from '../core/profile';
-import { DEFAULT_SEVERITY } from '../core/rule-codes';
+import type { Relationship, TableReview } from '../core/review';
+import { DEFAULT_SEVERITY, type RuleCode } from '../core/rule-codes';
+import { applySettings } from '../core/rule-settings';
+import type { Settings } from '../core/settings';
 import { namesAt } from '../core/tables';
-import type { DataAccess } from '../profile/data';
-import { applySettings, isSwitchedOff } from '../core/rule-settings';
 import { dependencyLine, MOST_LINES } from '../rank/highlights';
-import type { TableAnalysis } from './analysis';
-import { mayBeSnapshot } from './rules/copy-finding';
+import { keyNames } from '../rank/links';
+import type { Hop, Key, TableAnalysis } from './analysis';
+import { minimalDeclaredKeys } from './candidate-keys';
+import { normalFormOf, violationsOf } from './normal-form';
+import { declaredHops, isDeclaredKey } from './references';
 import { SCHEMA_RULES } from './rules';
-import { referencesFrom, type Reference } from './references';
-import { factsOf, type TableFacts } from './table-facts';
-import { withoutPlace } from './rules/schema-rule';
-import { normalFormOf } from './normal-form';
-import { redundanciesOf, redundantCells, type Redundancy } from './redundancy';
+import { unsoundForeignKeys } from './rules/broken-foreign-key';
+import { withoutPlace, type TableFinding } from './rules/schema-rule';
+import { analysisOf } from './table-analysis';
+import type { TableFacts } from './table-facts';
 
-export interface Analysis {
-  facts: TableFacts;
-  references: readonly Reference[];
-  redundancies: readonly Redundancy[];
-  /** Those of them that the migration should remove. */
-  unwanted: readonly Redundancy[];
+export interface ReviewedTable {
+  review: TableReview;
+  relationships: Relationship[];
+  /** Absent when its rows were not looked at. */
+  analysis?: TableAnalysis;
 }
 
-export type Migrator = (
-  analysis: Analysis,
-  data: DataAccess,
-) => Promise<{ migration?: Migration; hindrance?: string }>;
-
-export async function reviewTable(
-  table: TableInfo,
-  migrate: Migrator,
-  data: DataAccess,
-): Promise<{ reviewed: TableReview; references: Reference[] }> {
-  if (table.kind === 'view') throw new Refusal('a view stores no rows of its own');
-  if (table.problem) throw new Refusal(table.problem);
-
-  const facts = await factsOf(table, data);
-  const { references, problems } = await referencesFrom(table, data);
-  const findings = await findingsOf(table, data);
-  const redundancies = await redundanciesOf(facts, references, data);
-  // What the user has dismissed, such as a deliberate snapshot, is not to be migrated away.
-  const unwanted = redundancies.filter(({ code, subject }) =>
-    findings.some((finding) => finding.code === code && finding.subject === subject),
-  );
-  const { migration, hindrance } = await migrate({ facts, references, redundancies, unwanted }, data);
-  const { normalForm, obstacle } = normalFormOf(facts, redundancies);
-  const gaps = [...facts.gaps, ...problems];
-  const reviewed: TableReview = {
+export function reviewTable(facts: TableFacts, settings: Settings): ReviewedTable {
+  const { table, gaps } = facts;
+  const findings = SCHEMA_RULES.flatMap(({ code, report }) => shown(code, report(facts), settings));
+  const name = (position: number): string => table.columns[position].name;
+  const review: TableReview = {
     name: table.name,
     status: gaps.length > 0 ? 'partial' : 'complete',
     ...(gaps.length > 0 && { reason: gaps.join('; ') }),
-    rows: facts.encoded.rows,
-    columns: table.columns.map(({ name }) => name),
-    keys: facts.keys.map(({ columns, basis }) => ({ columns: namesAt(table, columns), basis })),
-    normalForm,
-    obstacle: obstacle && hindrance ? `${obstacle} ${hindrance}` : obstacle,
-    redundantCells: redundantCells(facts, redundancies, references),
-    highlights: highlightsOf(table, redundancies),
+    rows: facts.rows,
+    columns: table.columns.map((column) => column.name),
+    keys: namedKeys(table, facts.keys),
+    ...normalFormOf(facts),
+    redundantCells: redundantCells(facts),
+    highlights: violationsOf(facts)
+      .filter(({ exceptions }) => exceptions === 0)
+      .slice(0, MOST_LINES)
+      .map((violation) =>
+        dependencyLine({ ...violation, direct: violation.rhs, origin: 'preserved' }, [], name),
+      ),
     findings,
-    migration,
   };
-  return { reviewed, references };
+  const relationships = facts.references.map(({ declared, rows, matched, parents, ...hop }) =>
+    relationshipOf(hop, declared, matched > 1 && matched === parents, matched / rows),
+  );
+  return { review, relationships, analysis: analysisOf(facts, findings) };
 }
 
-async function findingsOf(table: TableInfo, data: DataAccess): Promise<Finding[]> {
-  const findings: Finding[] = [];
-  for (const { code, checkTable } of SCHEMA_RULES) {
-    if (isSwitchedOff(code, data.settings)) continue;
-    for (const finding of await checkTable(table, data)) {
-      findings.push({ code, severity: DEFAULT_SEVERITY[code], ...withoutPlace(finding) });
-    }
-  }
-  return applySettings(findings, data.settings);
+/** Only what the catalog says of a table whose rows say nothing. It gets no normal form. */
+export function skipTable(
+  table: TableInfo,
+  reason: string,
+  catalog: Catalog,
+  settings: Settings,
+): ReviewedTable {
+  const review: TableReview = {
+    name: table.name,
+    status: 'skipped',
+    reason,
+    rows: 0,
+    columns: table.columns.map(({ name }) => name),
+    keys: namedKeys(table, minimalDeclaredKeys(table)),
+    redundantCells: 0,
+    highlights: [],
+    findings: shown('broken-foreign-key', unsoundForeignKeys(table, catalog), settings),
+  };
+  const relationships = declaredHops(table, catalog).map((hop) =>
+    relationshipOf(hop, true, isDeclaredKey(hop.child), 1),
+  );
+  return { review, relationships };
 }
 
-function highlightsOf(table: TableInfo, redundancies: readonly Redundancy[]): Highlight[] {
-  const name = (position: number): string => table.columns[position].name;
-  return redundancies
-    .filter(({ repeatedGroups }) => repeatedGroups > 0)
-    .slice(0, MOST_LINES)
-    .map((redundancy) => dependencyLine({ ...redundancy, origin: 'preserved' }, [], name));
+function shown(code: RuleCode, findings: readonly TableFinding[], settings: Settings): Finding[] {
+  const severity = DEFAULT_SEVERITY[code];
+  return applySettings(
+    findings.map((finding) => ({ code, severity, ...withoutPlace(finding) })),
+    settings,
+  );
 }
 
-export function analysisOf({ facts, references, unwanted }: Analysis): TableAnalysis {
-  const { table, encoded, keys } = facts;
+function namedKeys(table: TableInfo, keys: readonly Key[]): TableReview['keys'] {
+  return keys.map(({ columns, basis }) => ({ columns: namesAt(table, columns), basis }));
+}
+
+function relationshipOf(
+  { child, parent }: Hop,
+  declared: boolean,
+  oneToOne: boolean,
+  matched: number,
+): Relationship {
   return {
-    table,
-    rows: encoded.rows,
-    inMemory: true,
-    keys,
-    ...(table.primaryKey.length === 0 && { recommendedKey: keys[0]?.columns }),
-    references: references.map(({ child, parent, declared, orphans }) => ({
-      child,
-      parent,
-      declared,
-      recommended: !declared,
-      orphans,
-      blanks: 0,
-    })),
-    dependencies: unwanted
-      .filter(({ reference }) => !reference)
-      .map(({ lhs, direct, repeatedGroups }) => ({ lhs, rhs: direct, repeatedGroups, exceptions: 0 })),
-    copies: references.flatMap((reference) =>
-      reference.copies
-        .filter(({ copy }) => unwanted.some((one) => one.reference === reference && one.rhs.includes(copy)))
-        .map((copy) => ({
-          column: copy.copy,
-          original: copy.original,
-          exceptions: copy.exceptions,
-          path: [{ child: reference.child, parent: reference.parent }],
-          mayBeSnapshot: mayBeSnapshot(reference, [copy]),
-        })),
-    ),
-    derivedColumns: [],
-    storedAggregates: [],
+    child: child.table.name,
+    childColumns: keyNames(child),
+    parent: parent.table.name,
+    parentColumns: keyNames(parent),
+    basis: declared ? 'declared' : 'observed',
+    cardinality: oneToOne ? '1:1' : 'N:1',
+    matched,
   };
+}
+
+/** Cells whose value other cells already give. A column counts once, under the cause that explains most. */
+function redundantCells(facts: TableFacts): number {
+  const byColumn = facts.table.columns.map(() => 0);
+  const copies = facts.references.flatMap((reference) =>
+    reference.copies.map((one) => ({ ...one, column: one.copy })),
+  );
+  for (const { column, rows, exceptions } of [
+    ...copies,
+    ...facts.derivedColumns,
+    ...facts.storedAggregates,
+  ]) {
+    byColumn[column] = Math.max(byColumn[column], rows - exceptions);
+  }
+  const repeated = sumOf(
+    [...facts.dependencies, ...facts.hiddenViolations],
+    ({ repeatedCells }) => repeatedCells,
+  );
+  return byColumn.reduce((sum, cells) => sum + cells, repeated);
 }

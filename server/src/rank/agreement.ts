@@ -4,7 +4,7 @@ import { isCut } from '../db/cells';
 import type { EncodedColumn } from '../db/database';
 import { distinctRows } from './row-groups';
 import { agreementBits, REQUIRED_BITS, REQUIRED_GROUPS } from './evidence';
-import { parentRowsOf, type Edge } from './links';
+import type { Pairing } from './links';
 
 export interface Pair {
   copy: EncodedColumn;
@@ -37,8 +37,8 @@ const MOST_DRIFT_OF_CHANCE = 0.25;
 const FAMILIES_OF_A_SUMMARY = 5;
 
 /** Undefined unless the pair is a copy. `candidates` is the number of pairs that it was chosen from. */
-export function judgeAgreement(edge: Edge, pair: Pair, candidates: number): Agreement | undefined {
-  const comparison = compare(edge, pair);
+export function judgeAgreement(pairing: Pairing, pair: Pair, candidates: number): Agreement | undefined {
+  const comparison = compare(pairing, pair);
   if (!comparison) return undefined;
   const { rows, exceptions, example, repeats } = comparison;
 
@@ -54,16 +54,21 @@ export function judgeAgreement(edge: Edge, pair: Pair, candidates: number): Agre
     parents++;
   }
 
-  if (exceptions > 0) bits *= worthDespiteDrift(edge, pair, comparison, shares);
+  if (exceptions > 0) bits *= worthDespiteDrift(pairing, pair, comparison, shares);
   const allowance = pair.alike ? 0 : Math.log2(candidates);
   const isCopy = parents >= REQUIRED_GROUPS && bits - allowance >= REQUIRED_BITS;
   return isCopy ? { rows, exceptions, parents, example } : undefined;
 }
 
 /** The share of the evidence that is left once the exceptions are allowed for. */
-function worthDespiteDrift(edge: Edge, pair: Pair, comparison: Comparison, shares: Float64Array): number {
+function worthDespiteDrift(
+  pairing: Pairing,
+  pair: Pair,
+  comparison: Comparison,
+  shares: Float64Array,
+): number {
   // Most people share their manager's department, and that is no copy.
-  if (edge.child.table === edge.parent.table || isSummary(comparison)) return 0;
+  if (pairing.child.table === pairing.parent.table || isSummary(comparison)) return 0;
   const drift = comparison.exceptions / comparison.rows;
   const values = shares.reduce((sum, share) => sum + Number(share > 0), 0);
   if (values < MANY_VALUES && (!pair.alike || drift > MOST_DRIFT_OF_FEW_VALUES)) return 0;
@@ -91,8 +96,8 @@ interface Comparison extends Omit<Agreement, 'parents'> {
 }
 
 /** Undefined when too many rows differ, or when values are too long to be compared in full. */
-function compare(edge: Edge, pair: Pair): Comparison | undefined {
-  const parentRows = parentRowsOf(edge);
+function compare(pairing: Pairing, pair: Pair): Comparison | undefined {
+  const parentRows = pairing.parentRows();
   const [copies, originals] = [pair.copy.values, pair.original.values];
   // Reading a cell is slow, so each value of the copy remembers the original that it equals.
   const equalOriginal = new Int32Array(pair.copy.valueCount).fill(-1);
@@ -115,7 +120,7 @@ function compare(edge: Edge, pair: Pair): Comparison | undefined {
   }
   if (result.exceptions > MOST_DRIFT * result.rows) return undefined;
 
-  for (const row of distinctRows(edge.view.table(edge.child.source))) {
+  for (const row of distinctRows(pairing.child.encoded)) {
     const parentRow = parentRows[row];
     if (parentRow >= 0 && equalOriginal[copies[row]] === originals[parentRow]) repeats[parentRow]++;
   }

@@ -1,14 +1,17 @@
 // What is known about a column beside its codes: its name, its type and the keys that it is part of.
 import type { ColumnInfo, TableInfo } from '../core/catalog';
+import { obtain } from '../core/collections';
 import { declaredKeys, isInForeignKey } from '../core/tables';
 import type { EncodedColumn, EncodedTable } from '../db/database';
 import {
   soundsLikeCalendarPart,
   soundsLikeEditStamp,
+  soundsLikeFreeText,
   soundsLikeIdentifier,
   soundsLikeMeasurement,
   soundsLikeMoment,
 } from './name-hints';
+import { withoutBlanks } from './blanks';
 import { repeatsEnough, variesEnough } from './evidence';
 
 export interface Attribute {
@@ -19,10 +22,13 @@ export interface Attribute {
 }
 
 const SAMPLED_VALUES = 32;
-const NUMBER = /^-?\d*\.?\d+(e[-+]?\d+)?$/i;
-const FRACTION = /^(-?([1-9]\d*|0)?\.\d*[1-9]\d*)$/;
+const NUMBER = /^-?\d*[.,]?\d+(e[-+]?\d+)?$/i;
+const FRACTION = /^(-?([1-9]\d*|0)?[.,]\d*[1-9]\d*)$/;
 const DATE_ALONE = /^(\d{4}-\d\d-\d\d)([ T]00:00:00)?$/;
-const DATE_OR_TIME = /^(\d{4}-\d\d-\d\d|\d\d?:\d\d(:|$))/;
+const DAY = /^(\d{4}-\d\d-\d\d([ T]00:00:00)?|\d\d?[./]\d\d?[./]\d{4})$/;
+const DATE_OR_TIME = /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d(:|$))/;
+const SENTENCE = /^\s*(\S+\s+){7}\S/;
+const WORDS = /^\D*\p{L}{3}\D*$/u;
 
 export function attributesOf(table: TableInfo, encoded: EncodedTable): Attribute[] {
   return table.columns.map((column, index) => ({
@@ -34,7 +40,27 @@ export function attributesOf(table: TableInfo, encoded: EncodedTable): Attribute
 
 /** Whether it may stand on the left side of a hint. */
 export function canDetermine(attribute: Attribute): boolean {
-  return (isDeclaredKeyPart(attribute) || !isMeasured(attribute)) && repeatsEnough(attribute.column);
+  if (!repeatsEnough(attribute.column)) return false;
+  return isDeclaredKeyPart(attribute) || !(isMeasured(attribute) || isFreeText(attribute));
+}
+
+/** Rows share a description or a remark because someone pasted it, and it stands for nothing. */
+export function isFreeText({ name, column }: Attribute): boolean {
+  return soundsLikeFreeText(name) || mostlyMatch(sampleValues(column), SENTENCE);
+}
+
+/** Whether it holds names of things, rather than numbers or codes. */
+export function holdsWords({ column }: Attribute): boolean {
+  return mostlyMatch(sampleValues(column), WORDS);
+}
+
+export function holdsNumbers({ column }: Attribute): boolean {
+  return mostlyMatch(sampleValues(column), NUMBER);
+}
+
+/** A date without a time of day, which can label rows as an identifier does. */
+export function isDay(attribute: Attribute): boolean {
+  return mostlyMatch(sampleValues(attribute.column), DAY) && !soundsLikeEditStamp(attribute.name);
 }
 
 /** The one thing that a moment determines by design: its own date, year, hour and the like. `moment` must be one. */
@@ -83,8 +109,12 @@ function mostlyMatch(values: readonly string[], pattern: RegExp): boolean {
   return values.filter((value) => pattern.test(value)).length > 0.75 * values.length;
 }
 
+const samples = new WeakMap<EncodedColumn, string[]>();
+
 function sampleValues(column: EncodedColumn): string[] {
-  return spreadFilledRows(column.codes, SAMPLED_VALUES).map((row) => column.cell(row) ?? '');
+  return obtain(samples, column, () =>
+    spreadFilledRows(withoutBlanks(column).codes, SAMPLED_VALUES).map((row) => column.cell(row) ?? ''),
+  );
 }
 
 /** At most `wanted` positions, from all over the codes, at which they are not NULL. */

@@ -11,7 +11,7 @@ import { groupRows } from './row-groups';
 import { judgeAgreement, type Agreement, type Pair } from './agreement';
 import { spreadFilledRows } from './attributes';
 import type { Effort } from './effort';
-import { parentRowsOf, type Edge } from './links';
+import { pairingOf, type Edge, type Pairing } from './links';
 
 export interface Copy extends Agreement {
   /** A position among the child's columns. */
@@ -28,27 +28,39 @@ const CELL_COST = 25;
 /** Unrelated columns are told apart after this many rows. */
 const LOSING_STREAK = 6;
 
-/** At most one for each of the child's columns, in their order. */
+/** The copies along an edge of a join. */
 export function findCopies(edge: Edge, effort: Effort): Copy[] {
   const { view, child, parent } = edge;
-  const originals = candidateColumns(edge, 'parent');
-  const chosenFrom = candidateColumns(edge, 'child');
-  const copies = sharedBySiblings(edge, chosenFrom);
-  if (originals.length === 0 || copies.length === 0) return [];
-  if (!effort.afford(view.table(child.source).rows)) return [];
-
-  const parentRows = parentRowsOf(edge);
   const equated = equatedColumns(view);
+  return copiesIn(pairingOf(edge), effort, (copy, original) =>
+    equated.areTied(child.source.columns[copy], parent.source.columns[original]),
+  );
+}
+
+/** At most one for each of the child's columns, in their order. */
+export function copiesIn(
+  pairing: Pairing,
+  effort: Effort,
+  isExcluded?: (copy: number, original: number) => boolean,
+): Copy[] {
+  const { encoded } = pairing.child;
+  const originals = candidateColumns(pairing, 'parent');
+  const chosenFrom = candidateColumns(pairing, 'child');
+  const copies = sharedBySiblings(pairing, chosenFrom);
+  if (originals.length === 0 || copies.length === 0) return [];
+  if (!effort.afford(encoded.rows)) return [];
+
+  const parentRows = pairing.parentRows();
   return copies.flatMap((copy) => {
     if (!effort.afford(2 * CELL_COST * LOSING_STREAK * originals.length)) return [];
-    const sample = sampleOf(view.table(child.source).columns[copy].codes, parentRows);
+    const sample = sampleOf(encoded.columns[copy].codes, parentRows);
 
     const found = originals.flatMap((original) => {
-      if (equated.areTied(child.source.columns[copy], parent.source.columns[original])) return [];
-      const pair = pairOf(edge, copy, original);
+      if (isExcluded?.(copy, original)) return [];
+      const pair = pairOf(pairing, copy, original);
       if (!mostlyAgree(pair, sample, parentRows)) return [];
       if (!effort.afford(2 * parentRows.length + 2 * CELL_COST * pair.copy.valueCount)) return [];
-      const agreement = judgeAgreement(edge, pair, chosenFrom.length * originals.length);
+      const agreement = judgeAgreement(pairing, pair, chosenFrom.length * originals.length);
       return agreement ? [{ original, agreement, alike: pair.alike }] : [];
     });
     const [best] = found.sort(
@@ -71,8 +83,8 @@ function equatedColumns({ plan }: JoinView): Ties<SourceColumn> {
   return equated;
 }
 
-function candidateColumns(edge: Edge, side: 'child' | 'parent'): number[] {
-  const { table, key } = edge[side];
+function candidateColumns(pairing: Pairing, side: 'child' | 'parent'): number[] {
+  const { table, key } = pairing[side];
   // Two tables that were filled in step have equal row numbers, though neither is a copy.
   const isOwnKey = (name: string): boolean => side === 'child' && isPrimaryKey(table, [name]);
   return table.columns.flatMap(({ name }, index) =>
@@ -81,8 +93,8 @@ function candidateColumns(edge: Edge, side: 'child' | 'parent'): number[] {
 }
 
 /** Children of one parent mostly agree on a copy. On a large table that can spare pairing up its rows. */
-function sharedBySiblings({ view, child }: Edge, candidates: number[]): number[] {
-  const { rows, columns } = view.table(child.source);
+function sharedBySiblings({ child }: Pairing, candidates: number[]): number[] {
+  const { rows, columns } = child.encoded;
   if (rows < LARGE_TABLE) return candidates;
   const sample = sequence(SIBLING_ROWS).map((row) => row + (rows >> 1));
   const { ids, firstRows } = groupRows(
@@ -106,9 +118,9 @@ function sampleOf(codes: Int32Array, parentRows: Int32Array): number[] {
   return spreadFilledRows(joined, SCREENED_ROWS);
 }
 
-function pairOf({ view, child, parent }: Edge, copyIndex: number, originalIndex: number): Pair {
-  const copy = view.table(child.source).columns[copyIndex];
-  const original = view.table(parent.source).columns[originalIndex];
+function pairOf({ child, parent }: Pairing, copyIndex: number, originalIndex: number): Pair {
+  const copy = child.encoded.columns[copyIndex];
+  const original = parent.encoded.columns[originalIndex];
   const infos = [child.table.columns[copyIndex], parent.table.columns[originalIndex]];
   const numbers = infos.every(isNumeric);
   return {

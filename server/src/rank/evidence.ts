@@ -18,15 +18,45 @@ const NEARLY_DETERMINED = 0.75;
 export function measureEvidence(lhs: readonly Column[], rhs: Column, groups: Groups): number {
   if (isNearKey(groups.sizes.length, groups.rows)) return 0;
   // Each left column has to earn its place, so the right side is predicted from the others.
-  const contexts = lhs.map((_, omitted) => lhs.toSpliced(omitted, 1));
-  return Math.min(...contexts.map((context) => surprise(context, rhs, groups)));
+  const bits = lhs.map((_, omitted) => {
+    const surprise = surpriseOf(lhs.toSpliced(omitted, 1), rhs, groups);
+    return isPredictable(surprise, lhs.length - 1) ? 0 : surprise.bits;
+  });
+  return Math.min(...bits);
 }
 
-function surprise(context: readonly Column[], rhs: Column, { firstRows, sizes }: Groups): number {
+/** How much the agreement of some groups says, beyond what some context columns let one guess. */
+export interface Surprise {
+  /** 0 when too few groups could have disagreed. */
+  bits: number;
+  /** The rows with a value on the right. */
+  rows: number;
+  /** Those of them whose value is not the commonest of their context. */
+  unusualRows: number;
+  /** The repeated groups with such a value. */
+  unusualGroups: number;
+  contexts: number;
+  /** The contexts with several values. */
+  mixedContexts: number;
+}
+
+/** Whether the commonest value of each context is already a good guess. */
+export function isPredictable({ rows, unusualRows }: Surprise, contextColumns: number): boolean {
+  return rows - unusualRows >= (contextColumns === 0 ? NEARLY_CONSTANT : NEARLY_DETERMINED) * rows;
+}
+
+/** Each group counts as `sizes` rows that are like its first. */
+export function surpriseOf(
+  context: readonly Column[],
+  rhs: Column,
+  { firstRows, sizes }: Pick<Groups, 'firstRows' | 'sizes'>,
+): Surprise {
   const contextOf = groupRows(context, firstRows);
   const valueOf = groupRows([...context, rhs], firstRows);
-  const contextRows = new Float64Array(contextOf.sizes.length);
-  const commonestRows = new Float64Array(contextOf.sizes.length);
+  const contexts = contextOf.sizes.length;
+  const contextRows = new Float64Array(contexts);
+  const commonestRows = new Float64Array(contexts);
+  const commonest = new Int32Array(contexts);
   const valueRows = new Float64Array(valueOf.sizes.length);
   for (let group = 0; group < sizes.length; group++) {
     const value = valueOf.ids[group];
@@ -34,21 +64,34 @@ function surprise(context: readonly Column[], rhs: Column, { firstRows, sizes }:
     const within = contextOf.ids[group];
     contextRows[within] += sizes[group];
     valueRows[value] += sizes[group];
-    commonestRows[within] = Math.max(commonestRows[within], valueRows[value]);
+    if (valueRows[value] <= commonestRows[within]) continue;
+    commonestRows[within] = valueRows[value];
+    commonest[within] = value;
   }
-  const tooPredictable = context.length === 0 ? NEARLY_CONSTANT : NEARLY_DETERMINED;
-  if (sum(commonestRows) >= tooPredictable * sum(contextRows)) return 0;
 
   let bits = 0;
   let telling = 0;
+  let unusualGroups = 0;
   for (let group = 0; group < sizes.length; group++) {
     const value = valueOf.ids[group];
     if (value < 0 || sizes[group] < 2) continue;
-    const chance = valueRows[value] / contextRows[contextOf.ids[group]];
+    const within = contextOf.ids[group];
+    const chance = valueRows[value] / contextRows[within];
     bits += agreementBits(sizes[group] - 1, chance);
     if (chance < 1) telling++;
+    if (value !== commonest[within]) unusualGroups++;
   }
-  return telling >= REQUIRED_GROUPS ? bits : 0;
+  const rows = sum(contextRows);
+  let mixedContexts = 0;
+  for (let i = 0; i < contexts; i++) if (commonestRows[i] < contextRows[i]) mixedContexts++;
+  return {
+    bits: telling >= REQUIRED_GROUPS ? bits : 0,
+    rows,
+    unusualRows: rows - sum(commonestRows),
+    unusualGroups,
+    contexts,
+    mixedContexts,
+  };
 }
 
 /**

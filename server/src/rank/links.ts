@@ -3,6 +3,7 @@ import type { TableInfo } from '../core/catalog';
 import { isSubset, obtain } from '../core/collections';
 import type { Range } from '../core/range';
 import { namesAt, refersTo } from '../core/tables';
+import type { EncodedTable } from '../db/database';
 import type { JoinView } from '../profile/data';
 import type { PlanStep } from '../profile/plan';
 import type { Source } from '../sql/blocks';
@@ -25,6 +26,23 @@ export interface Edge {
   child: LinkEnd;
   /** Its key is unique in the data. */
   parent: LinkEnd;
+}
+
+/** The rows of two tables, of which each in the child has at most one partner in the parent. */
+export interface Pairing {
+  child: TableKey & { encoded: EncodedTable };
+  parent: TableKey & { encoded: EncodedTable };
+  /** For each child row, its parent row or -1. */
+  parentRows(): Int32Array;
+}
+
+export function pairingOf(edge: Edge): Pairing {
+  const end = ({ table, key, source }: LinkEnd): Pairing['child'] => ({
+    table,
+    key,
+    encoded: edge.view.table(source),
+  });
+  return { child: end(edge.child), parent: end(edge.parent), parentRows: () => parentRowsOf(edge) };
 }
 
 /** An edge as a query states it. */

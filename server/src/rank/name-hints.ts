@@ -1,4 +1,6 @@
 // What English column and table names suggest. A name is only ever one piece of evidence among others.
+import { obtain } from '../core/collections';
+import { LruCache } from '../core/lru-cache';
 
 const IDENTIFIER = /^(.*id|.*key|.*code|cd|no|nr|num|number|ref|sku|isbn|zip|fk|pk)$/;
 const NOT_IDENTIFIER = /^((un|pre)?paid|(in)?valid|fluid|liquid|humid|acid|void|solid|hybrid|bid)$/;
@@ -9,18 +11,26 @@ const MEASUREMENT = new RegExp(
     '|lat|latitude|lon|lng|longitude|altitude|cm|mm|km|kg|value|stock|population)$',
 );
 const MOMENT = /^(.*time|(.*(?<!up|candi|man))?date|.*timestamp|at|ts|dob)$/;
+const FREE_TEXT = /^(description|comments?|notes?|remarks?|message|body|summary)$/;
+const PROPER_NAME = /^(.*name|.*city|town|village|street|county|place|title)$/;
+const TOTAL = /total|amount|sum|profit|margin|balance|diff|remaining|\b(net|gross|due)\b/;
 const CALENDAR_PART = /^(year|quarter|month|week|weekday|dow|day|hour|minute)$/;
 const EDIT_STAMP = /(^| )(last (update|change|edit)|updated|modified|update (time|date)|rowversion)/;
 
 const SNAPSHOT = /price|cost|amount|\b(rate|fee|tax|discount)\b|address|street|city|postal|zip|^(bill|ship)/;
 
+const wordsByName = new LruCache<string, string[]>(10_000);
+
 /** `BillingPostalCode` and `billing_postal_code` both give billing, postal, code. */
 export function wordsOf(name: string): string[] {
-  return name
-    .replace(/(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3 $2$4')
-    .toLowerCase()
-    .split(/[^\p{L}\p{N}]+/u)
-    .filter((word) => word !== '');
+  const words = obtain(wordsByName, name, () =>
+    name
+      .replace(/(\p{Ll})(\p{Lu})|(\p{Lu})(\p{Lu}\p{Ll})/gu, '$1$3 $2$4')
+      .toLowerCase()
+      .split(/[^\p{L}\p{N}]+/u)
+      .filter((word) => word !== ''),
+  );
+  return [...words];
 }
 
 function lastWord(name: string): string {
@@ -48,6 +58,20 @@ export function soundsLikeMoment(name: string): boolean {
 /** Such a column records when rows were written, so rows loaded together agree on it. */
 export function soundsLikeEditStamp(name: string): boolean {
   return EDIT_STAMP.test(wordsOf(name).join(' '));
+}
+
+export function soundsLikeFreeText(name: string): boolean {
+  return FREE_TEXT.test(lastWord(name));
+}
+
+/** Different people and places share such a name, though a small sample may not show it. */
+export function soundsLikeProperName(name: string): boolean {
+  return PROPER_NAME.test(lastWord(name));
+}
+
+/** Such a column is more often the result of a calculation than an input. */
+export function soundsLikeTotal(name: string): boolean {
+  return TOTAL.test(wordsOf(name).join(' '));
 }
 
 export function soundsLikeSnapshot(name: string): boolean {

@@ -1,7 +1,7 @@
 import { count } from '../../core/words';
 import { hasDrifted } from '../../rank/copies';
 import { valueLabel } from '../../sql/labels';
-import { copyFinding, mayBeSnapshot } from './copy-finding';
+import { copyFinding, copySets, mayBeSnapshot } from './copy-finding';
 import { listedBriefly } from '../labels';
 import { referenceRule } from './schema-rule';
 
@@ -21,24 +21,21 @@ export const driftedCopy = referenceRule(
       'The table refers to itself, as employees mostly share the department of their manager.',
     ],
   },
-  async (reference, data) => {
-    const { child } = reference;
-    const copies = reference.copies.filter(hasDrifted);
-    if (copies.length === 0) return [];
-
-    const finding = await copyFinding(reference, copies, data);
-    const [{ copy, original }] = finding.copies;
-    const [{ rows, exceptions, example = [] }, ...others] = copies;
-    const more = others.map(
-      (other) => `${child.table.columns[other.copy].name} (${count(other.exceptions, 'row')})`,
-    );
-    const advice = mayBeSnapshot(reference, copies)
-      ? 'This may be a deliberate snapshot; if so, dismiss this hint. If not, correct those rows.'
-      : 'Correct those rows, or keep the value in one place.';
-    const message =
-      `${copy} equals ${original} in all but ${count(exceptions)} of ${count(rows, 'row')}, ` +
-      `such as ${example.map(valueLabel).join(' for ')}. ` +
-      `${more.length > 0 ? `Also drifted: ${listedBriefly(more)}. ` : ''}${advice}`;
-    return [{ ...finding, message }];
-  },
+  (reference, dialect) =>
+    copySets(reference, hasDrifted).map((set) => {
+      const finding = copyFinding(set, dialect);
+      const [{ copy, original }] = finding.copies;
+      const [{ rows, exceptions, example }, ...others] = set.copies;
+      const more = others.map(
+        (other) => `${reference.child.table.columns[other.copy].name} (${count(other.exceptions, 'row')})`,
+      );
+      const advice = mayBeSnapshot(set)
+        ? 'This may be a deliberate snapshot; if so, dismiss this hint. If not, did an update miss those rows?'
+        : 'Did an update miss those rows? If so, keep the value in one place.';
+      const message =
+        `${copy} equals ${original} in all but ${count(exceptions)} of ${count(rows, 'row')}` +
+        `${example ? `, such as ${example.map(valueLabel).join(' for ')}` : ''}. ` +
+        `${more.length > 0 ? `Also drifted: ${listedBriefly(more)}. ` : ''}${advice}`;
+      return { ...finding, message };
+    }),
 );
