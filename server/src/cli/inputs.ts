@@ -1,10 +1,11 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { decodeText, readTextFile, type DecodedText } from '../config/text-file';
+import { decodeChunks, readTextFile, type DecodedText } from '../config/text-file';
 import { LimitReached, Refusal } from '../core/errors';
+import { isProgram, languageOfPath, PROGRAM_EXTENSIONS } from '../core/languages';
 import type { Limits } from '../core/settings';
-import { note } from './terminal';
+import { withoutRows } from '../sql/dump';
 
 export interface Input {
   /** As it appears in the output. */
@@ -14,10 +15,15 @@ export interface Input {
 }
 
 const STANDARD_INPUT: Input = { label: '<stdin>' };
+const CODE = `**/*.{sq,${PROGRAM_EXTENSIONS.join()}}`;
+const NOT_OWN_CODE = ['**/{node_modules,vendor,site-packages,dist,target}/**', '**/*.min.js'];
 const NO_SQL = 'no SQL is given: name a file or folder, or pipe SQL in';
 
 /** Expands folders and globs, keeping the order of the arguments. Without any, piped input is read. */
-export async function findInputs(args: string[]): Promise<Input[]> {
+export async function findInputs(
+  args: string[],
+  wantsCodeIn: (folder: string) => Promise<boolean>,
+): Promise<Input[]> {
   if (args.length === 0) {
     if (process.stdin.isTTY) throw new Refusal(NO_SQL);
     return [STANDARD_INPUT];
@@ -29,12 +35,15 @@ export async function findInputs(args: string[]): Promise<Input[]> {
       inputs.set(undefined, STANDARD_INPUT);
       continue;
     }
-    const labels = await filesOf(arg);
-    if (labels.length === 0) throw new Refusal(`no SQL file matches ${arg}`);
+    const labels = await filesOf(arg, wantsCodeIn);
+    if (labels.length === 0)
+      throw new Refusal(
+        `no SQL file matches ${arg}${fs.existsSync(arg) ? '; --code reads program source too' : ''}`,
+      );
     for (const label of labels) inputs.set(path.resolve(label), { label, file: path.resolve(label) });
   }
   for (const arg of args.filter(isExclusion)) {
-    for (const label of await filesOf(arg.slice(1))) inputs.delete(path.resolve(label));
+    for (const label of await filesOf(arg.slice(1), async () => true)) inputs.delete(path.resolve(label));
   }
   if (inputs.size === 0) throw new Refusal('no SQL file is left after the exclusions');
   return [...inputs.values()];
@@ -44,14 +53,13 @@ export async function readInput(
   { label, file }: Input,
   limits: Limits,
   signal: AbortSignal,
-): Promise<string> {
+): Promise<DecodedText> {
   const checkSize = (bytes: number): void => {
     if (bytes <= limits.fileMegabytes * 2 ** 20) return;
     throw new LimitReached(`${label} is larger than ${limits.fileMegabytes} MB`, 'fileMegabytes');
   };
-  const { text, assumption } = file ? readTextFile(label, checkSize) : await readPiped(checkSize, signal);
-  if (assumption) note(assumption);
-  return text;
+  if (!file) return readPiped(checkSize, signal);
+  return readTextFile(label, checkSize, isProgram(languageOfPath(file) ?? 'sql') ? undefined : withoutRows);
 }
 
 async function readPiped(checkSize: (bytes: number) => void, signal: AbortSignal): Promise<DecodedText> {
@@ -63,16 +71,18 @@ async function readPiped(checkSize: (bytes: number) => void, signal: AbortSignal
   }
   // Forgetting the files in a CI script must not pass as a clean run.
   if (size === 0) throw new Refusal(NO_SQL);
-  return decodeText(Buffer.concat(chunks), STANDARD_INPUT.label);
+  return decodeChunks(chunks, STANDARD_INPUT.label, withoutRows);
 }
 
-async function filesOf(arg: string): Promise<string[]> {
+async function filesOf(arg: string, wantsCodeIn: (folder: string) => Promise<boolean>): Promise<string[]> {
   const exists = fs.existsSync(arg);
   if (exists ? !fs.statSync(arg).isDirectory() : !/[*?[{]/.test(arg)) return [arg];
   const { glob } = await import('tinyglobby');
   if (exists) {
-    const options = { cwd: arg, ignore: ['**/node_modules/**'], caseSensitiveMatch: false };
-    return (await glob('**/*.sql', options)).sort().map((file) => path.join(arg, file));
+    const options = { cwd: arg, caseSensitiveMatch: false };
+    const files = await glob('**/*.sql', { ...options, ignore: ['**/node_modules/**'] });
+    if (await wantsCodeIn(arg)) files.push(...(await glob(CODE, { ...options, ignore: NOT_OWN_CODE })));
+    return files.sort().map((file) => path.join(arg, file));
   }
   const pattern = arg.replaceAll(path.sep, '/');
   const ignore = arg.includes('node_modules') ? [] : ['**/node_modules/**'];

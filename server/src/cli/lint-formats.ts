@@ -24,16 +24,26 @@ export interface Diagnostic extends StatementFinding {
 
 export interface LintReport {
   files: number;
+  /** The statements that the rules ran on. */
+  checked: number;
+  /** Set when the run must not pass for a clean one. */
+  failure?: string;
   diagnostics: Diagnostic[];
   skipped: { place: Place; reason: string }[];
 }
 
-export function lintJson({ diagnostics, skipped }: LintReport): object {
+export function lintJson({ checked, diagnostics, skipped }: LintReport): object {
   return {
     version: 1,
+    checked,
     diagnostics: diagnostics.map((diagnostic) => ({ ...diagnostic.place, ...findingJson(diagnostic) })),
     skipped: skipped.map(({ place, reason }) => ({ ...place, reason })),
   };
+}
+
+/** Such as `fan-out (possible)`. */
+export function titleOf({ code, certainty }: Diagnostic): string {
+  return certainty ? `${code} (${certainty})` : code;
 }
 
 const GITHUB_LEVELS: Record<Severity, string> = {
@@ -46,8 +56,8 @@ const GITHUB_LEVELS: Record<Severity, string> = {
 /** Workflow commands, which GitHub Actions shows as annotations. */
 export function githubLines({ diagnostics, skipped }: LintReport): string[] {
   return [
-    ...diagnostics.map(({ severity, place, code, message }) => annotation(severity, place, code, message)),
     ...skipped.map(({ place, reason }) => annotation('hint', place, 'not checked', reason)),
+    ...diagnostics.map((found) => annotation(found.severity, found.place, titleOf(found), found.message)),
   ];
 }
 
@@ -68,17 +78,18 @@ const SARIF_LEVELS: Record<Severity, string> = {
   hint: 'note',
 };
 
-export function sarifJson({ diagnostics, skipped }: LintReport): object {
+export function sarifJson({ diagnostics, skipped, failure }: LintReport): object {
   const rules = RULE_CODES.map((id) => ({
     id,
     defaultConfiguration: { level: SARIF_LEVELS[DEFAULT_SEVERITY[id]] },
   }));
-  const results = diagnostics.map(({ code, severity, message, place }) => ({
+  const results = diagnostics.map(({ code, severity, message, place, certainty }) => ({
     ruleId: code,
     ruleIndex: RULE_CODES.indexOf(code),
     level: SARIF_LEVELS[severity],
     message: { text: message },
     locations: [sarifLocation(place)],
+    ...(certainty && { properties: { certainty } }),
   }));
   const toolExecutionNotifications = skipped.map(({ place, reason }) => ({
     level: 'note',
@@ -91,7 +102,7 @@ export function sarifJson({ diagnostics, skipped }: LintReport): object {
       {
         tool: { driver: { name: 'jedi-sql', version, rules } },
         columnKind: 'utf16CodeUnits',
-        invocations: [{ executionSuccessful: true, toolExecutionNotifications }],
+        invocations: [{ executionSuccessful: !failure, toolExecutionNotifications }],
         results,
       },
     ],

@@ -5,4 +5,6 @@ export interface Outcome {
   findings: { severity: Severity }[];
   /** How many joins, checks or tables were skipped or are partial. */
   incomplete: number;
+  /** Why it could not do its job after all. */
+  failure?: string;
 }

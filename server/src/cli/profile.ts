@@ -8,6 +8,7 @@ import { profileTitle, statusSentence, titleOfTables } from '../report/wording';
 import type { ProfileTarget } from '../service/requests';
 import type { ResolvedStatement } from '../sql/blocks';
 import { titleOfSource } from '../sql/names';
+import { rangeInFile } from '../sql/placement';
 import { resolveStatement, schemasNamedIn } from '../sql/resolve';
 import { printDocument } from './documents';
 import { jsonText } from './json-text';
@@ -56,7 +57,7 @@ export async function profile(session: Session, files: string[], flags: ProfileF
 
 async function* tasksOf(session: Session, files: string[], tables: string[] = []): AsyncGenerator<Task> {
   for (const table of tables) {
-    const connection = session.connect(await session.scopeOf(files[0]));
+    const connection = await session.connect(await session.scopeOf(files[0]));
     yield { kind: 'table', title: table, connection, target: { table } };
   }
   if (tables.length > 0 && files.length === 0) return;
@@ -68,10 +69,12 @@ async function* tasksOfScript({ label, lines, statements }: Script): AsyncGenera
   for (const { statement, connection, syntax } of statements) {
     const schemas = schemasNamedIn(statement, syntax);
     const bySchemas = obtain(catalogs, connection, () => new Map());
-    const catalog = await obtain(bySchemas, schemas.join(), () => connection.ask('catalog', { schemas }));
+    const catalog = await obtain(bySchemas, schemas.join(), () =>
+      schemas.length > 0 ? connection.ask('catalog', { schemas }) : connection.catalog(),
+    );
     const resolved = resolveStatement(statement, catalog, connection.settings.limits);
     for (const { offset, ...join } of joinsIn(resolved)) {
-      const { line } = lines.positionAt(statement.start + offset);
+      const { line } = lines.positionAt(rangeInFile(statement, { start: offset, end: offset + 1 }).start);
       yield { ...join, connection, file: label, line, sql: statement.text.trim() };
     }
   }

@@ -20,7 +20,8 @@ interface CommonFlags extends SessionFlags, SettingFlags {
   strict?: boolean;
 }
 
-const FILES = 'SQL files, folders or globs; a leading ! leaves some out; - is standard input';
+const FILES = 'SQL or source files, folders or globs; a leading ! leaves some out; - is standard input';
+const CODE = 'a folder stands for its program source too, besides its .sql files';
 
 /** Resolves to the exit code. */
 export async function runProgram(args: string[], signal: AbortSignal): Promise<number> {
@@ -44,6 +45,7 @@ export async function runProgram(args: string[], signal: AbortSignal): Promise<n
   databaseCommand(program, 'profile', PROFILE_FORMATS)
     .description('show the rows, cardinality and dependencies of each join')
     .argument('[files...]', FILES)
+    .option('--code', CODE)
     .option('--table <name>', 'profile this table; may be repeated', collect)
     .option('--all', 'list every minimal dependency, and lift the time limit')
     .action((files: string[], flags: CommonFlags & ProfileFlags) =>
@@ -53,6 +55,7 @@ export async function runProgram(args: string[], signal: AbortSignal): Promise<n
   databaseCommand(program, 'lint', LINT_FORMATS)
     .description('check queries against the data')
     .argument('[files...]', FILES)
+    .option('--code', CODE)
     .addOption(failOnOption())
     .action((files: string[], flags: CommonFlags & LintFlags) =>
       run(flags, (session) => lint(session, files, flags)),
@@ -80,7 +83,7 @@ export async function runProgram(args: string[], signal: AbortSignal): Promise<n
 function databaseCommand(program: Command, name: string, formats: readonly string[]): Command {
   return program
     .command(name)
-    .option('--db <database>', 'a SQLite file, a mysql:// URL or a configured name')
+    .option('--db <database>', 'a SQLite file, a mysql:// URL, a .env file or a configured name')
     .addOption(
       new Option('--schema <path>', 'a file or folder of DDL or migrations, in place of a database')
         .argParser<string[]>(collect)
@@ -99,7 +102,11 @@ function failOnOption(): Option {
     .default('warning');
 }
 
-function exitCodeOf({ findings, incomplete }: Outcome, { failOn = 'never', strict }: CommonFlags): number {
+function exitCodeOf(
+  { findings, incomplete, failure }: Outcome,
+  { failOn = 'never', strict }: CommonFlags,
+): number {
+  if (failure) throw new Refusal(failure);
   if (strict && incomplete > 0) {
     throw new Refusal(`${count(incomplete, 'result is', 'results are')} skipped or partial (--strict)`);
   }

@@ -1,23 +1,34 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { resolveConnection } from '../config/connections';
+import { entryOfEnvFile, isEnvFile } from '../config/dotenv';
 import { isEnvReference } from '../config/environment';
 import { findProjectFile, PROJECT_FILE, type Project } from '../config/project-file';
+import { DDL_FILE } from '../config/schema-files';
 import { mergeSettings, type SettingsOverrides } from '../config/settings';
+import { readStart } from '../config/text-file';
 import { isMysqlUrl, sqlitePathOfUrl } from '../config/url';
-import type { Dialect } from '../core/catalog';
+import type { Catalog, Dialect } from '../core/catalog';
 import { obtain } from '../core/collections';
 import { describeConnection, type ConnectionSpec } from '../core/connection';
 import { Refusal } from '../core/errors';
 import { HOST_READS_SQLITE } from '../core/host';
+import { isReplayed } from '../core/replayed';
 import type { Settings } from '../core/settings';
+import type { Statement } from '../core/statement';
+import { count } from '../core/words';
 import type { Method, Requests, Service } from '../service/requests';
+import type { FoundDatabases } from './found-databases';
 import { serviceInThisProcess, startWorker } from './services';
+import { note } from './terminal';
+
+const MOST_PROBLEMS = 10;
 
 export interface SessionFlags {
   db?: string;
   schema?: string[];
   dialect?: Dialect;
+  code?: boolean;
   /** False for --no-config. */
   config?: string | false;
 }
@@ -33,6 +44,8 @@ export interface Connection {
   settings: Settings;
   /** Never holds a password. */
   label: string;
+  /** Of the default schema, read once a run. */
+  catalog(): Promise<Catalog>;
   ask<M extends Method>(
     method: M,
     params: Requests[M]['params'],
@@ -40,10 +53,22 @@ export interface Connection {
   ): Promise<Requests[M]['result']>;
 }
 
+/** What a connection is wanted for. */
+export interface Purpose {
+  /** From a `connection` directive. */
+  name?: string;
+  file?: string;
+  /** Asked for only if a database must be found that fits them. */
+  statements?(): Statement[];
+}
+
 /** One run of a command: its project files, and a service for each database that it uses. */
 export class Session {
   private readonly scopes = new Map<string | undefined, Scope>();
   private readonly services = new Map<string, Service>();
+  private readonly catalogs = new Map<Service, Promise<Catalog>>();
+  private readonly told = new Set<Catalog>();
+  private found?: FoundDatabases;
 
   constructor(
     private readonly flags: SessionFlags,
@@ -51,9 +76,19 @@ export class Session {
     readonly signal: AbortSignal,
   ) {}
 
-  /** Whether --db was given, which overrides `connection` directives. */
+  /** Whether --db or --schema was given, which overrides `connection` directives. */
   get hasFixedDatabase(): boolean {
     return this.flags.db !== undefined || this.flags.schema !== undefined;
+  }
+
+  get fixingFlag(): string {
+    return this.flags.schema ? '--schema' : '--db';
+  }
+
+  /** Whether a folder stands for its program source too. */
+  async wantsCodeIn(folder: string): Promise<boolean> {
+    const { project, settings } = await this.scopeOf(path.join(folder, PROJECT_FILE));
+    return settings.sourceFiles && (this.flags.code ?? project?.codeInFolders ?? false);
   }
 
   async scopeOf(sqlFile?: string): Promise<Scope> {
@@ -67,25 +102,55 @@ export class Session {
     return scope;
   }
 
-  /** To --db, or else the named connection, or else the default one. */
-  connect({ project, settings }: Scope, name?: string): Connection {
-    const { db, schema, dialect } = this.flags;
-    const spec = schema
-      ? resolveConnection({ schema, dialect }, { folder: process.cwd() })
-      : db === undefined
-        ? configuredSpec(project, name)
-        : specOfFlag(db, project);
-    const service = this.serviceOf(spec, settings);
-    return {
-      settings,
-      label: spec.dialect === 'sqlite' ? path.basename(spec.path) : describeConnection(spec),
-      ask: (method, params, onProgress) =>
-        service.request(method, params, { settings, onProgress, signal: this.signal }),
-    };
+  /** To what the flags name; or else the named connection, the default one, or one that is found. */
+  async connect(scope: Scope, { name, file, statements }: Purpose = {}): Promise<Connection> {
+    const spec = this.chosenSpec(scope, name);
+    let connection = spec && this.connectTo(spec, scope);
+    if (!connection) {
+      this.found ??= new (await import('./found-databases')).FoundDatabases();
+      connection = await this.found.choose(statements?.() ?? [], file, ({ entry }) =>
+        this.connectTo(resolveConnection(entry, { folder: process.cwd() }), scope),
+      );
+    }
+    this.tellProblems(await connection.catalog());
+    return connection;
   }
 
   async close(): Promise<void> {
     await Promise.all([...this.services.values()].map((service) => service.close()));
+  }
+
+  private chosenSpec({ project }: Scope, name = project?.defaultConnection): ConnectionSpec | undefined {
+    const { db, schema } = this.flags;
+    if (schema?.includes('')) throw new Refusal('--schema is empty');
+    if (schema) return resolveConnection({ schema }, { folder: process.cwd() });
+    if (db !== undefined) return specOfFlag(db, project);
+    if (name !== undefined) return configuredSpec(project, name);
+    if (!project?.connections.size) return undefined;
+    throw new Refusal(
+      `no database is chosen: give --db, or a defaultConnection; ${configuredNames(project)}`,
+    );
+  }
+
+  private connectTo(given: ConnectionSpec, { settings }: Scope): Connection {
+    const spec =
+      given.dialect === 'ddl' ? { ...given, writtenFor: this.flags.dialect ?? given.writtenFor } : given;
+    const service = this.serviceOf(spec, settings);
+    const ask: Connection['ask'] = (method, params, onProgress) =>
+      service.request(method, params, { settings, onProgress, signal: this.signal });
+    const catalog = (): Promise<Catalog> =>
+      obtain(this.catalogs, service, () => ask('catalog', { schemas: [] }));
+    return { settings, label: labelOf(spec), catalog, ask };
+  }
+
+  private tellProblems(catalog: Catalog): void {
+    if (!isReplayed(catalog) || this.told.has(catalog)) return;
+    this.told.add(catalog);
+    for (const { place, reason } of catalog.problems.slice(0, MOST_PROBLEMS)) {
+      note(`${path.relative('', place.file)}:${place.line}: not replayed: ${reason}`);
+    }
+    const more = catalog.problems.length - MOST_PROBLEMS;
+    if (more > 0) note(`and ${count(more)} more were not replayed`);
   }
 
   private projectFileOf(sqlFile?: string): string | undefined {
@@ -103,11 +168,15 @@ export class Session {
   }
 }
 
-function configuredSpec(project: Project | undefined, name = project?.defaultConnection): ConnectionSpec {
-  const entry = name === undefined ? undefined : project?.connections.get(name);
+function labelOf(spec: ConnectionSpec): string {
+  if (spec.dialect === 'mysql') return describeConnection(spec);
+  return (spec.dialect === 'ddl' ? spec.paths : [spec.path]).map((file) => path.basename(file)).join(', ');
+}
+
+function configuredSpec(project: Project | undefined, name: string): ConnectionSpec {
+  const entry = project?.connections.get(name);
   if (project && entry) return resolveConnection(entry, { folder: project.folder });
-  if (name !== undefined) throw new Refusal(`no connection is named ${name}; ${configuredNames(project)}`);
-  throw new Refusal(`no database is chosen: give --db, or a defaultConnection in ${PROJECT_FILE}`);
+  throw new Refusal(`no connection is named ${name}; ${configuredNames(project)}`);
 }
 
 function specOfFlag(db: string, project: Project | undefined): ConnectionSpec {
@@ -115,6 +184,7 @@ function specOfFlag(db: string, project: Project | undefined): ConnectionSpec {
   const folder = process.cwd();
   if (isMysqlUrl(db) || sqlitePathOfUrl(db) || isEnvReference(db))
     return resolveConnection({ url: db }, { folder });
+  if (isEnvFile(db)) return resolveConnection(entryOfEnvFile(db), { folder });
   if (db === '') throw new Refusal('--db is empty');
   if (!fs.existsSync(db)) {
     // This may be a mistyped URL with a password in it, so it is not repeated.
@@ -123,6 +193,9 @@ function specOfFlag(db: string, project: Project | undefined): ConnectionSpec {
     if (project?.connections.size && !/[./\\]/.test(db)) {
       throw new Refusal(`no file or connection is named ${db}; ${configuredNames(project)}`);
     }
+  }
+  if (DDL_FILE.test(db) && !readStart(db, 6).toString().startsWith('SQLite')) {
+    throw new Refusal(`${db} is no database; --schema takes DDL and migrations`);
   }
   return resolveConnection({ path: db }, { folder });
 }

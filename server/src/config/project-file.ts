@@ -14,6 +14,8 @@ export interface Project {
   connections: Map<string, ConnectionEntry>;
   /** The one that it names as the default, or else its only one. */
   defaultConnection?: string;
+  /** A folder on the command line stands for its program source too. */
+  codeInFolders?: boolean;
   settings: SettingsOverrides;
 }
 

@@ -5,10 +5,8 @@ import { Refusal } from '../core/errors';
 import { PROJECT_VERSION, type Project } from './project-file';
 import { projectSchema } from './schema';
 import { LineIndex, type Position } from './line-index';
-import { readTextFile } from './text-file';
+import { readSmallFile } from './text-file';
 import { Mistake, validate, type KeyPath } from './validate';
-
-const LARGEST_MEGABYTES = 16;
 
 export class ProjectMistake extends Refusal {
   readonly position: Position;
@@ -27,11 +25,7 @@ export class ProjectMistake extends Refusal {
 
 /** Throws a Refusal that names the file, the line and the key of the first mistake. */
 export function readProject(file: string): Project {
-  return parseProject(readTextFile(file, refuseLargeFile).text, file);
-
-  function refuseLargeFile(bytes: number): void {
-    if (bytes > LARGEST_MEGABYTES * 2 ** 20) throw new Refusal(`${file} is too large to be a project file`);
-  }
+  return parseProject(readSmallFile(file), file);
 }
 
 export function parseProject(text: string, file: string): Project {
@@ -85,7 +79,12 @@ function projectOf(value: unknown, file: string): Project {
     );
   }
 
-  const { connections: entries = {}, defaultConnection, ...settings } = validate(projectSchema, value);
+  const {
+    connections: entries = {},
+    defaultConnection,
+    codeInFolders,
+    ...settings
+  } = validate(projectSchema, value);
   const connections = new Map(Object.entries(entries));
   const names = [...connections.keys()];
   // An accent may be typed as one character or as two.
@@ -101,6 +100,7 @@ function projectOf(value: unknown, file: string): Project {
     folder: path.dirname(path.resolve(file)),
     connections,
     defaultConnection: chosen ?? (names.length === 1 ? names[0] : undefined),
+    codeInFolders,
     settings,
   };
 }

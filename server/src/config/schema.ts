@@ -152,6 +152,11 @@ export const projectSchema = z.strictObject({
   version: z.literal(PROJECT_VERSION).check(z.describe("The version of this file's format.")),
   connections: option(z.record(z.string(), connectionSchema), 'Databases, by name.'),
   defaultConnection: option(text, 'The connection for SQL that names none.'),
+  codeInFolders: option(
+    z.boolean(),
+    'On the command line, a folder stands for its program source too.',
+    false,
+  ),
   ...settingsSchema.shape,
 });
 

@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import fs from 'node:fs';
+import { getHeapStatistics } from 'node:v8';
 import { messageOf, Refusal } from '../core/errors';
+import { count } from '../core/words';
 
 export interface DecodedText {
   /** Without a byte-order mark. */
@@ -9,13 +11,85 @@ export interface DecodedText {
   assumption?: string;
 }
 
+/** Leaves out what does not matter of a large text, which it is given in chunks with a character for each byte. */
+export type Condenser = (chunks: Iterable<string>) => Iterable<string>;
+
+const CHUNK_BYTES = 2 ** 21;
+const LARGEST_SMALL_FILE = 2 ** 24;
+
 /** `checkSize` may throw, before anything is read. */
-export function readTextFile(file: string, checkSize: (bytes: number) => void): DecodedText {
+export function readTextFile(
+  file: string,
+  checkSize?: (bytes: number) => void,
+  condense?: Condenser,
+): DecodedText {
   try {
-    checkSize(fs.statSync(file).size);
+    const { size } = fs.statSync(file);
+    checkSize?.(size);
+    if (condense && size > CHUNK_BYTES) return decodeChunks(chunksOf(file), file, condense);
+    requireMemory(size, file);
     return decodeText(fs.readFileSync(file), file);
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal(`cannot read ${file}: ${fileProblem(error)}`);
+  }
+}
+
+export function readSmallFile(file: string): string {
+  return readTextFile(file, (bytes) => {
+    if (bytes > LARGEST_SMALL_FILE) throw new Refusal(`${file} is too large to be a project file`);
+  }).text;
+}
+
+/** Empty if the file cannot be read. */
+export function readStart(file: string, bytes: number): Buffer {
+  try {
+    // Opening a named pipe would wait for good.
+    if (fs.statSync(file).isFile()) for (const chunk of chunksOf(file, bytes)) return chunk;
+  } catch {
+    // It counts as empty.
+  }
+  return Buffer.alloc(0);
+}
+
+export function decodeChunks(chunks: Iterable<Buffer>, label: string, condense: Condenser): DecodedText {
+  const kept: Buffer[] = [];
+  let size = 0;
+  const texts = function* (): Iterable<string> {
+    for (const chunk of chunks) {
+      requireMemory((size += chunk.length), label);
+      yield chunk.toString('latin1');
+    }
+  };
+  let taken = 0;
+  for (const text of condense(texts())) {
+    kept.push(Buffer.from(text, 'latin1'));
+    size = taken += text.length;
+  }
+  return decodeText(Buffer.concat(kept), label);
+}
+
+function* chunksOf(file: string, bytes = CHUNK_BYTES): Iterable<Buffer> {
+  const descriptor = fs.openSync(file, 'r');
+  try {
+    for (;;) {
+      const chunk = Buffer.allocUnsafe(bytes);
+      const length = fs.readSync(descriptor, chunk);
+      if (length === 0) return;
+      yield chunk.subarray(0, length);
+    }
+  } finally {
+    fs.closeSync(descriptor);
+  }
+}
+
+/** Running out of memory ends the process with no word of the cause. Text takes about four times its bytes. */
+function requireMemory(bytes: number, label: string): void {
+  if (bytes < LARGEST_SMALL_FILE) return;
+  const limit = Math.min(getHeapStatistics().heap_size_limit, process.constrainedMemory() || Infinity);
+  if (4 * bytes > limit) {
+    throw new Refusal(
+      `${label} does not fit in the ${count(limit / 2 ** 20)} MB of memory that this process may use`,
+    );
   }
 }
 

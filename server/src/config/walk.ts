@@ -47,6 +47,10 @@ function targetOf(link: string): fs.Stats | undefined {
 
 /** A link to a folder that holds the root would bring in all the root's neighbours. */
 function leadsAbove(link: string, root: string): boolean {
-  const [target, start] = [link, root].map((folder) => path.join(fs.realpathSync.native(folder), path.sep));
-  return start.startsWith(target);
+  return isInside(fs.realpathSync.native(root), fs.realpathSync.native(link));
+}
+
+export function isInside(file: string, folder: string): boolean {
+  const relative = path.relative(folder, file);
+  return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
 }

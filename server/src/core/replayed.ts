@@ -32,3 +32,10 @@ export interface ReplayedCatalog extends Catalog {
 export function isReplayed(catalog: Catalog): catalog is ReplayedCatalog {
   return catalog.schemaOnly === true && 'declarations' in catalog;
 }
+
+/** A file of the schema's own may name what later ones rename or drop. SQLDelight's queries are always current. */
+export function isMigrationOf(catalog: Catalog | undefined, file: string | undefined): boolean {
+  if (file === undefined || /\.sq$/i.test(file)) return false;
+  if (catalog && isReplayed(catalog) && catalog.files.includes(file)) return true;
+  return /[/\\](?:migrat(?:e|ions?)|drizzle)[/\\](?:[^/\\]+[/\\]){0,2}[^/\\]+$/i.test(file);
+}

@@ -7,6 +7,7 @@ import type { Dialect } from '../../core/catalog';
 import type { DdlSpec } from '../../core/connection';
 import { Refusal } from '../../core/errors';
 import type { ReplayedCatalog } from '../../core/replayed';
+import { withoutRows } from '../../sql/dump';
 import { TEMPORARY } from './model';
 import { mysqlCatalogOf } from './mysql-catalog';
 import { Replay, type SchemaText } from './replay';
@@ -40,7 +41,7 @@ export async function replayCatalog(spec: DdlSpec, files: SchemaFiles): Promise<
 }
 
 function read(file: string): string {
-  return readTextFile(file, () => undefined).text;
+  return readTextFile(file, undefined, withoutRows).text;
 }
 
 function inferDialect({ paths }: DdlSpec, { manifests }: SchemaFiles, texts: readonly SchemaText[]): Dialect {

@@ -14,6 +14,8 @@ export interface Definition extends Pick<ConnectionInfo, 'id' | 'name' | 'addres
   /** Where its relative paths count from. */
   folder: string;
   projectFile?: string;
+  /** The .env file that led to it. The entry of a server from there holds the password. */
+  namedIn?: string;
   /** Why it cannot be used, such as an environment variable that is not set. */
   problem?: string;
 }
@@ -21,7 +23,7 @@ export interface Definition extends Pick<ConnectionInfo, 'id' | 'name' | 'addres
 export function define(
   name: string,
   entry: ConnectionEntry,
-  origin: Pick<Definition, 'definedIn' | 'folder' | 'projectFile'>,
+  origin: Pick<Definition, 'definedIn' | 'folder' | 'projectFile' | 'namedIn' | 'problem'>,
 ): Definition {
   const common = { name, entry, ...origin };
   try {

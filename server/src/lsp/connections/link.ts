@@ -1,8 +1,9 @@
-import type { Catalog } from '../../core/catalog';
+import { URI } from 'vscode-uri';
+import { DEFAULT_SETTINGS } from '../../core/settings';
 import type { Statement } from '../../core/statement';
-import { resolveStatement } from '../../sql/resolve';
 import type { ConnectionReason } from '../protocol';
-import { inSlices } from '../work/timing';
+import { PRIORITY } from '../work/job-queue';
+import { bestFit, fitOf, type Candidate } from './best-fit';
 import { UNTRUSTED, type Connections } from './connections';
 import type { Session } from './session';
 import type { Scope } from './workspace';
@@ -23,7 +24,6 @@ export interface LinkContext {
 }
 
 export const SEARCHING = 'looking for a database that fits this file';
-const STATEMENTS_TO_FIT = 40;
 
 /** For statements under a `connection` directive. */
 export function linkByName(name: string, { scope, connections }: LinkContext): Link {
@@ -53,57 +53,80 @@ export async function linkOfFile(statements: readonly Statement[], context: Link
   if (scope.isSearching) return { problem: SEARCHING };
   // One connection in the user's settings serves every workspace, so a database in this one may fit better.
   const isChosenServer = only?.session?.definition.kind === 'server' && !only.session.barrier;
-  if (only && (isChosenServer || sessions.length === 1)) return only;
+  // What was written down is not displaced by a schema that was merely found.
+  const hasRival = sessions.some(
+    ({ definition }) => definition.definedIn === 'found' && definition.kind === 'file',
+  );
+  const isProjects = only?.session?.definition.definedIn === 'project';
+  if (only && (isChosenServer || sessions.length === 1 || (isProjects && !hasRival))) return only;
 
-  const files = sessions.filter(({ definition }) => definition.kind !== 'server');
-  const fit = await linkByFit(statements.slice(0, STATEMENTS_TO_FIT), files, context);
-  return fit.session || !only ? fit : only;
+  const local = sessions.filter(({ definition }) => definition.kind !== 'server');
+  const fit = await linkByFit(statements, local, context);
+  // A server from .env is offered where nothing else fits, and once it is chosen it beats a mere schema.
+  const servers = sessions.filter(({ definition }) => definition.kind === 'server' && definition.namedIn);
+  const server = servers.find(({ barrier }) => !barrier) ?? servers[0];
+  const fromEnv: Link | undefined = server && { session: server, reason: 'only' };
+  if (!fit.session)
+    return only ?? (local.some(({ catalog }) => catalog) && server?.barrier ? fit : fromEnv) ?? fit;
+  return fromEnv && !server.barrier && fit.session.definition.kind === 'schema' ? fromEnv : fit;
 }
 
 async function linkByFit(
   statements: readonly Statement[],
-  candidates: readonly Session[],
-  { fitted }: LinkContext,
+  sessions: readonly Session[],
+  { fitted, uri }: LinkContext,
 ): Promise<Link> {
   const earlier: Link | undefined =
-    fitted && candidates.includes(fitted) ? { session: fitted, reason: 'fits' } : undefined;
-  if (earlier && (!fitted?.catalog || (await fitOf(statements, fitted.catalog, 1)) > 0)) return earlier;
+    fitted && sessions.includes(fitted) ? { session: fitted, reason: 'fits' } : undefined;
+  // A schema gives way as soon as there is a database.
+  const mayGiveWay =
+    fitted?.definition.kind === 'schema' && sessions.some(({ definition }) => definition.kind === 'file');
+  if (
+    earlier &&
+    !mayGiveWay &&
+    (!fitted?.catalog || (await fitOf(statements, fitted.catalog, 1)).score > 0)
+  ) {
+    return earlier;
+  }
   const none = { problem: 'this file has no connection' };
   if (statements.length === 0) return earlier ?? none;
 
-  const scores: number[] = [];
-  for (const session of candidates) {
-    const wasUnused = !session.catalog;
-    const opened = session.open().catch(() => undefined);
-    const catalog = session.catalog ?? (await opened);
-    // Each database has a worker of its own, and there may be many to look at.
-    if (wasUnused && candidates.length > 2) session.rest();
-    scores.push(catalog ? await fitOf(statements, catalog, Infinity) : 0);
-  }
-  const bestScore = Math.max(0, ...scores);
-  const best = candidates.filter((_, position) => bestScore > 0 && scores[position] === bestScore);
-  if (best.length === 1) return { session: best[0], reason: 'fits' };
+  const unused = sessions.filter((session) => !session.catalog);
+  // Each database has a worker of its own, and there may be many to look at.
+  const spare = (session: Session): void =>
+    void (sessions.length > 2 && unused.includes(session) && session.rest());
+  const candidates = sessions.map((session) => candidateOf(session, spare));
+  const { best, fits } = await bestFit(statements, candidates, URI.parse(uri).fsPath);
+  if (fits && best.length === 1) return { session: best[0].session, reason: 'fits' };
   if (earlier) return earlier;
-  const names = best.map(({ definition }) => definition.name).join(', ');
-  if (best.length > 1) return { problem: `several databases fit this file: ${names}` };
-  const unread = candidates.find((session) => session.problem);
+  if (fits) return { problem: `several databases fit this file: ${best.map(({ name }) => name).join(', ')}` };
+  const unread = sessions.find((session) => session.problem);
   if (unread) return { problem: `${none.problem}; ${unread.problem}` };
-  return candidates.length > 0 ? { problem: "no database in the workspace has this file's tables" } : none;
+  return sessions.length > 0 ? { problem: "no database in the workspace has this file's tables" } : none;
 }
 
-/** How many query blocks the catalog knows all the names of, counting up to `enough`. */
-async function fitOf(statements: readonly Statement[], catalog: Catalog, enough: number): Promise<number> {
-  let score = 0;
-  for await (const statement of inSlices(statements)) {
-    const { blocks, createdTables } = resolveStatement(statement, catalog);
-    score += createdTables.filter((created) => created.table).length;
-    for (const { sources, problem } of blocks) {
-      const known = sources.filter((source) => source.table).length;
-      const unknown = sources.filter((source) => !source.table && !source.query).length;
-      // A misspelt name still leaves a partial fit, so that the hover can say what is wrong.
-      if (known > 0 && known >= unknown) score += problem ? 0.5 : 1;
-    }
-    if (score >= enough) break;
-  }
-  return score;
+function candidateOf(
+  session: Session,
+  afterUse: (session: Session) => void,
+): Candidate & { session: Session } {
+  const { name, address, namedIn, kind } = session.definition;
+  const options = {
+    settings: DEFAULT_SETTINGS,
+    priority: () => PRIORITY.upkeep,
+    signal: new AbortController().signal,
+  };
+  return {
+    ...{ session, name, address, namedIn, isSchema: kind === 'schema' },
+    async catalog() {
+      const opened = session.open().catch(() => undefined);
+      const catalog = session.catalog ?? (await opened);
+      afterUse(session);
+      return catalog;
+    },
+    async finds(sql) {
+      const answer = await session.request('rows', { sql, maxRows: 1 }, options).catch(() => undefined);
+      afterUse(session);
+      return Boolean(answer?.rows.length);
+    },
+  };
 }

@@ -130,6 +130,11 @@ export class Session {
     }
   }
 
+  /** A schema's files may have changed, which need not wait for the next poll. */
+  noticeSave(): void {
+    if (this.definition.kind === 'schema' && this.catalog) void this.checkNow();
+  }
+
   /** Starts afresh, with a new worker. */
   async refresh(): Promise<void> {
     if (!this.catalog && !this.problem) return;

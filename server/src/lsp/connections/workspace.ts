@@ -3,17 +3,19 @@ import os from 'node:os';
 import path from 'node:path';
 import { MessageType } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
+import { bearsOnDiscovery, discover, SEARCH_DEPTH, type Found } from '../../config/discovery';
 import { findProjectFile, PROJECT_FILE } from '../../config/project-file';
 import { mergeSettings } from '../../config/settings';
+import { isInside } from '../../config/walk';
 import { obtain } from '../../core/collections';
 import { messageOf } from '../../core/errors';
 import type { Settings } from '../../core/settings';
 import type { Peer } from '../peer';
 import { SETTINGS_SECTION } from '../protocol';
+import { Delayed } from '../work/timing';
 import type { Connections } from './connections';
 import { define, type Definition } from './definition';
 import { readEditorSettings, type EditorConfiguration } from './editor-settings';
-import { findDatabases } from './find-databases';
 import { ProjectFiles } from './project-files';
 import type { Session } from './session';
 
@@ -29,7 +31,7 @@ export interface Scope {
   mistake?: string;
   definitions: Definition[];
   defaultConnection?: string;
-  /** Whether the search for SQLite files is still going on. */
+  /** Whether the search for databases is still going on. */
   isSearching: boolean;
 }
 
@@ -40,10 +42,10 @@ interface Folder {
   isRoot: boolean;
   editor: EditorConfiguration;
   /** Absent until the first search ends. */
-  databases?: string[];
+  databases?: Found[];
 }
 
-const SEARCH_DEPTH = 6;
+const SEARCH_PAUSE_MILLISECONDS = 500;
 const NO_FOLDER = '';
 
 /** Works out the scope of each workspace folder and open file, and keeps up with changes to them. */
@@ -57,6 +59,7 @@ export class Workspace {
   private toldMistakes = new Set<string>();
   private loading = Promise.resolve();
   private readonly searches = new Set<Promise<void>>();
+  private readonly searching = new Delayed(() => this.searchAgain());
   private summary = '';
 
   constructor(
@@ -72,7 +75,7 @@ export class Workspace {
     return this.loading;
   }
 
-  /** As `settled`, and the searches for SQLite files have ended too. */
+  /** As `settled`, and the searches for databases have ended too. */
   get searched(): Promise<void> {
     return this.loading.then(() => Promise.all(this.searches)).then(() => this.loading);
   }
@@ -120,6 +123,14 @@ export class Workspace {
 
   searchAgain(): void {
     for (const folder of this.folders.values()) this.search(folder);
+  }
+
+  /** A file was saved, made or deleted. */
+  onFileEvent(uri: string): void {
+    const file = pathOf(uri);
+    if (file === undefined || !bearsOnDiscovery(file)) return;
+    this.searching.within(SEARCH_PAUSE_MILLISECONDS);
+    for (const session of this.connections.all) session.noticeSave();
   }
 
   /** Takes in any change to a project file. */
@@ -178,9 +189,9 @@ export class Workspace {
   private search(folder: Folder): void {
     const isAllowed = this.peer.isTrusted && folder.editor.findDatabases;
     if (folder.path === undefined || !isAllowed) return void (folder.databases = []);
-    const search = findDatabases(folder.path, folder.isRoot ? SEARCH_DEPTH : 0)
+    const search = discover(folder.path, folder.isRoot ? SEARCH_DEPTH : 0)
       .catch((error: unknown) => {
-        this.peer.log(`Could not search ${folder.path} for SQLite files: ${messageOf(error)}`);
+        this.peer.log(`Could not search ${folder.path} for databases: ${messageOf(error)}`);
         return [];
       })
       .then((databases) => {
@@ -232,9 +243,8 @@ export class Workspace {
         .filter(([name]) => !project?.connections.has(name))
         .map(([name, entry]) => define(name, entry, { definedIn: 'settings', folder: base })),
     ];
-    for (const file of folder.databases ?? []) {
-      const name = path.relative(base, file).split(path.sep).join('/');
-      const found = define(name, { path: file }, { definedIn: 'found', folder: base });
+    for (const { name, entry, namedIn, problem } of folder.databases ?? []) {
+      const found = define(name, entry, { definedIn: 'found', folder: base, namedIn, problem });
       if (!definitions.some(({ address }) => address === found.address)) definitions.push(found);
     }
     const settings = mergeSettings(editor.overrides, project?.settings);
@@ -260,9 +270,4 @@ export class Workspace {
 function pathOf(uri: string): string | undefined {
   const parsed = URI.parse(uri);
   return parsed.scheme === 'file' ? path.resolve(parsed.fsPath) : undefined;
-}
-
-function isInside(file: string, folder: string): boolean {
-  const relative = path.relative(folder, file);
-  return relative.split(path.sep)[0] !== '..' && !path.isAbsolute(relative);
 }

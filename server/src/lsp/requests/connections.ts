@@ -4,6 +4,7 @@ import { Refusal } from '../../core/errors';
 import { DEFAULT_SETTINGS } from '../../core/settings';
 import { WorkerService } from '../../service/worker-service';
 import { UNTRUSTED } from '../connections/connections';
+import { findDeclaration } from '../connections/declarations';
 import type { ConnectionInfo, Page, PageParams, TableRef, TableSummary } from '../protocol';
 import { inSlices } from '../work/timing';
 import type { Call } from './call';
@@ -94,5 +95,6 @@ export async function tableLocation(
       if (created) return { uri: file.uri, range: file.rangeOf(entry, created.nameRange) };
     }
   }
-  return null;
+  const session = context.connections.find(connection);
+  return (session && (await findDeclaration(context, session, undefined, table))) ?? null;
 }

@@ -1,0 +1,81 @@
+// The database of a run that names none.
+import fs from 'node:fs';
+import path from 'node:path';
+import { discover, SEARCH_DEPTH, type Found } from '../config/discovery';
+import { isSchemaEntry, isSqliteEntry } from '../config/entries';
+import { PROJECT_FILE } from '../config/project-file';
+import { isInside } from '../config/walk';
+import { obtain } from '../core/collections';
+import { Refusal } from '../core/errors';
+import type { Statement } from '../core/statement';
+import { bestFit, type Candidate } from '../lsp/connections/best-fit';
+import type { Connection } from './session';
+import { note } from './terminal';
+
+const NO_DATABASE = `no database is chosen: give --db or --schema, or a defaultConnection in ${PROJECT_FILE}`;
+
+export class FoundDatabases {
+  private readonly searches = new Map<string, Promise<Found[]>>();
+  private readonly announced = new Set<string>();
+
+  /** The one that fits the statements of `file`. A server is never among them, since nobody chose it. */
+  async choose(
+    statements: readonly Statement[],
+    file: string | undefined,
+    connect: (found: Found) => Connection,
+  ): Promise<Connection> {
+    const root = projectRootOf(file);
+    const all = await obtain(this.searches, root, () => discover(root, SEARCH_DEPTH));
+    const shown = (name: string): string => path.relative('', path.join(root, name)) || '.';
+    const problems = all.flatMap(({ problem }) => problem ?? []);
+    const candidates = all.flatMap((found) => {
+      const isServer = !isSqliteEntry(found.entry) && !isSchemaEntry(found.entry);
+      if (isServer)
+        problems.push(`--db ${shown(found.name)} connects to the server that its DATABASE_URL names`);
+      return isServer || found.problem ? [] : [candidateOf(found, root, connect, problems)];
+    });
+    const { best, fits } = await bestFit(statements, candidates, file);
+    if (best.length === 0) throw new Refusal([NO_DATABASE, ...problems.slice(0, 3)].join('; '));
+    // Where none fits, any of them serves to say which tables are unknown.
+    if (best.length > 1 && (fits || statements.length === 0)) {
+      const names = best.map(({ name }) => shown(name)).join(', ');
+      throw new Refusal(`several databases fit equally well: ${names}; choose one with --db`);
+    }
+    const [{ name, isSchema, found }] = best;
+    const flag = `${isSchema ? '--schema' : '--db'} ${shown(name)}`;
+    if (!this.announced.has(flag)) note(`no database is named, so ${flag} is used`);
+    this.announced.add(flag);
+    return connect(found);
+  }
+}
+
+function candidateOf(
+  found: Found,
+  root: string,
+  connect: (found: Found) => Connection,
+  problems: string[],
+): Candidate & { found: Found } {
+  const unless = (error: unknown): undefined => {
+    if (!(error instanceof Refusal)) throw error;
+    problems.push(error.message);
+  };
+  return {
+    found,
+    name: found.name,
+    namedIn: found.namedIn,
+    address: path.join(root, found.name),
+    isSchema: isSchemaEntry(found.entry),
+    catalog: () => connect(found).catalog().catch(unless),
+    finds: async (sql) =>
+      Boolean((await connect(found).ask('rows', { sql, maxRows: 1 }).catch(unless))?.rows.length),
+  };
+}
+
+/** The checkout that the file is in; or else the working folder, or the file's own if it lies elsewhere. */
+function projectRootOf(file: string | undefined): string {
+  const start = file === undefined ? process.cwd() : path.dirname(path.resolve(file));
+  for (let folder = start; folder !== path.dirname(folder); folder = path.dirname(folder)) {
+    if ([PROJECT_FILE, '.git'].some((mark) => fs.existsSync(path.join(folder, mark)))) return folder;
+  }
+  return isInside(start, process.cwd()) ? process.cwd() : start;
+}
