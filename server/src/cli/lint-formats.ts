@@ -41,9 +41,14 @@ export function lintJson({ checked, diagnostics, skipped }: LintReport): object 
   };
 }
 
-/** Such as `fan-out (possible)`. */
-export function titleOf({ code, certainty }: Diagnostic): string {
-  return certainty ? `${code} (${certainty})` : code;
+const CERTAINTIES = {
+  proved: 'Proved from the schema and the query.',
+  observed: 'Observed in these rows.',
+  possible: 'Possible by the schema; no rows confirm it.',
+};
+
+export function certaintyOf({ certainty }: Diagnostic): string[] {
+  return certainty ? [CERTAINTIES[certainty]] : [];
 }
 
 const GITHUB_LEVELS: Record<Severity, string> = {
@@ -57,7 +62,9 @@ const GITHUB_LEVELS: Record<Severity, string> = {
 export function githubLines({ diagnostics, skipped }: LintReport): string[] {
   return [
     ...skipped.map(({ place, reason }) => annotation('hint', place, 'not checked', reason)),
-    ...diagnostics.map((found) => annotation(found.severity, found.place, titleOf(found), found.message)),
+    ...diagnostics.map((found) =>
+      annotation(found.severity, found.place, found.code, [found.message, ...certaintyOf(found)].join(' ')),
+    ),
   ];
 }
 

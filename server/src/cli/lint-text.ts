@@ -1,6 +1,6 @@
 import { count } from '../core/words';
 import { printable } from '../report/escape';
-import { titleOf, type Diagnostic, type LintReport, type Place } from './lint-formats';
+import { certaintyOf, type Diagnostic, type LintReport, type Place } from './lint-formats';
 import { outputWidth, styled } from './terminal';
 import { paragraph, SEVERITY_STYLES, severitySummary, widthOf } from './text-layout';
 
@@ -10,10 +10,11 @@ export function* lintLines(report: LintReport): Iterable<string> {
   for (const { place, reason } of skipped) yield `${placeText(place)}: not checked: ${printable(reason)}`;
   if (skipped.length > 0) yield '';
   for (const diagnostic of diagnostics) {
-    const { place, severity, message, fixes } = diagnostic;
-    yield `${placeText(place)}: ${styled(SEVERITY_STYLES[severity], severity)}: ${styled('bold', titleOf(diagnostic))}`;
+    const { place, severity, code, message, fixes } = diagnostic;
+    yield `${placeText(place)}: ${styled(SEVERITY_STYLES[severity], severity)}: ${styled('bold', code)}`;
     yield* excerptLines(diagnostic);
     yield* paragraph('  ', message);
+    for (const certainty of certaintyOf(diagnostic)) yield* paragraph('  ', certainty, 'dim');
     for (const fix of fixes) yield* paragraph('  ', `Quick fix in the editor: ${fix.title}`, 'dim');
     yield '';
   }

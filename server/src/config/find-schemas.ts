@@ -13,14 +13,19 @@ const SCHEMA_FILE =
 const DATABASE_FOLDER = /^(?:db|database|sql)$/i;
 const SAMPLE = { files: 30, bytes: 2 ** 15 };
 
+interface FoundSchema {
+  root: string;
+  problem?: string;
+}
+
 export function mayBeSchemaPart(file: string): boolean {
   return DDL_FILE.test(file) || isCodeMigration(file);
 }
 
 /** Each root is a file or a folder that can stand for a database. `files` are those under `folder`. */
-export function findSchemas(folder: string, files: readonly string[]): { root: string; problem?: string }[] {
+export function findSchemas(folder: string, files: readonly string[]): FoundSchema[] {
   const groups = groupBy(files.filter(mayBeSchemaPart), (file) => rootOf(path.relative(folder, file)));
-  return [...groups].flatMap(([name, parts]) => {
+  const schemas = [...groups].flatMap(([name, parts]): FoundSchema | [] => {
     if (name === undefined || dialectOfName(name, 'part') === 'postgres') return [];
     const root = path.join(folder, name);
     const ddl = parts.filter((file) => DDL_FILE.test(file));
@@ -30,6 +35,11 @@ export function findSchemas(folder: string, files: readonly string[]): { root: s
       .join('\n');
     return /\bCREATE\s+TABLE\b/i.test(sample) && dialectOfText(sample) !== 'postgres' ? { root } : [];
   });
+  // A folder is replayed with all that it holds.
+  return schemas.filter(
+    ({ root }) =>
+      !schemas.some((other) => !other.problem && other.root === path.dirname(root) && DDL_FILE.test(root)),
+  );
 }
 
 function rootOf(file: string): string | undefined {

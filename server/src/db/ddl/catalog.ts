@@ -10,7 +10,8 @@ import type { ReplayedCatalog } from '../../core/replayed';
 import { withoutRows } from '../../sql/dump';
 import { TEMPORARY } from './model';
 import { mysqlCatalogOf } from './mysql-catalog';
-import { Replay, type SchemaText } from './replay';
+import type { SchemaText } from './replay';
+import { replayConsistently } from './snapshots';
 import { sqliteCatalogOf } from './sqlite-catalog';
 import { upSteps } from './up-steps';
 
@@ -56,25 +57,4 @@ function inferDialect({ paths }: DdlSpec, { manifests }: SchemaFiles, texts: rea
   throw new Refusal(
     `${paths.join(', ')} is written for PostgreSQL; if it is for SQLite or MySQL, set the dialect`,
   );
-}
-
-/**
- * A file with no version may be what the migrations start from, or a snapshot of what they make. In the second
- * case they clash with it, and either they or it must be replayed alone.
- */
-function replayConsistently(texts: readonly SchemaText[], dialect: Dialect): Replay {
-  const both = new Replay(texts, dialect);
-  const unordered = texts.filter(({ role }) => role === 'unordered');
-  if (both.conflicts.length === 0 || unordered.length === 0 || unordered.length === texts.length) return both;
-  const snapshot = new Replay(unordered, dialect);
-  const steps = new Replay(
-    texts.filter(({ role }) => role !== 'unordered'),
-    dialect,
-  );
-  const repeatsSnapshot =
-    both.conflicts.filter(({ kind }) => kind === 'taken').length >
-    steps.conflicts.filter(({ kind }) => kind === 'taken').length;
-  if (steps.conflicts.length === 0 && steps.problems.length <= snapshot.problems.length) return steps;
-  if (!repeatsSnapshot) return steps.conflicts.length === 0 ? steps : both;
-  return snapshot;
 }

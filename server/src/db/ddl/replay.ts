@@ -15,7 +15,7 @@ export interface SchemaText extends SchemaFile {
   text: string;
 }
 
-const NAME = String.raw`(?:[\x60"[]?\w+[\x60"\]]?\.)?\\?[\x60"[]?([\p{L}\d_$]+)`;
+const NAME = String.raw`(?:[\x60"[]?\w+[\x60"\]]?\.)?\\?[\x60"[]?(?!IF\s)([\p{L}\d_$]+)`;
 const IF_EXISTS = String.raw`(?:IF\s+(?:NOT\s+)?EXISTS\s+)?`;
 /** DDL where it cannot be replayed: in a string, a procedure or a program. */
 const HIDDEN_DDL = new RegExp(
@@ -42,7 +42,11 @@ export class Replay {
   private runFile({ file, role, text }: SchemaText): void {
     if (role === 'code') {
       const place = { file, line: 1, column: 1, length: 0 };
-      return this.doubtHidden(text, place, 'this migration is code, which is not run');
+      // A library that builds DDL is given the table's name as a string or a symbol.
+      const given = [
+        ...text.matchAll(/(?:table|index|column|key|constraint|reference)s?\w*[( ]\s*[:'"`](\w+)/gi),
+      ].map(([, name]) => name);
+      return this.doubtHidden(text, given, place, 'this migration is code, which is not run');
     }
     const lines = new LineIndex(text);
     Object.assign(this.schema.pragmas, { legacyAlterTable: false, foreignKeys: false });
@@ -102,30 +106,28 @@ export class Replay {
       const body = tokens.map((token) => this.procedures.get(token.text.toLowerCase()) ?? '').join('\n');
       if (/\b(?:ALTER|CREATE|DROP|RENAME)\s+(?:TABLE|INDEX|UNIQUE)\b/i.test(body)) {
         // A procedure that builds its DDL is given the table's name.
-        const given = strings
-          .filter((name) => this.schema.find({ name }))
-          .map((name) => `ALTER TABLE ${name}`);
-        this.doubtHidden([body, ...strings, ...given].join('\n'), place, 'DDL in a procedure is not run');
+        this.doubtHidden([body, ...strings].join('\n'), strings, place, 'DDL in a procedure is not run');
       }
     } else if (key === 'INSERT') {
       // This is how SQLite's dumps make a virtual table.
       for (const ddl of strings.filter((string) => /^CREATE\s/i.test(string)))
         this.run(ddl, () => place, false);
     } else if (SQLITE_SCHEMA.test(text)) {
-      const edited = strings.filter((name) => this.schema.find({ name })).map((name) => ({ name, place }));
-      this.doubt(edited, place, "an edit of SQLite's own schema table is not run");
+      this.doubtHidden('', strings, place, "an edit of SQLite's own schema table is not run");
     } else if (
       ['SET', 'PREPARE', 'EXECUTE', 'SELECT'].includes(key) &&
       strings.join('\n').search(HIDDEN_DDL) >= 0
     ) {
-      this.doubtHidden(strings.join('\n'), place, 'DDL in a string is not run');
+      this.doubtHidden(strings.join('\n'), [], place, 'DDL in a string is not run');
     }
   }
 
-  private doubtHidden(text: string, place: FilePlace, reason: string): void {
+  /** Doubts the tables that the DDL in `text` names, and those of the `given` words that are tables. */
+  private doubtHidden(text: string, given: readonly string[], place: FilePlace, reason: string): void {
     const names = [...text.matchAll(HIDDEN_DDL)].flatMap(
       ([, table, index]) => table ?? this.schema.tableWithIndex(index)?.name ?? [],
     );
+    names.push(...given.filter((name) => this.schema.find({ name })));
     this.doubt(
       names.map((name) => ({ name, place })),
       place,
