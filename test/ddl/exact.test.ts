@@ -1,7 +1,7 @@
 // A replayed key is a promise, so the replay must agree with what real databases make of the same DDL.
 import path from 'node:path';
 import Sqlite from 'better-sqlite3';
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FUZZ_TIMEOUT, fuzzing } from '../support/fuzzing';
 import { onEachServer } from '../support/servers';
@@ -39,7 +39,7 @@ async function accepted(statements, run) {
 
 test('SQLite: every way to write a table, an index and a view', () =>
   expectSameOnSqlite(`
-    CREATE TABLE IF NOT EXISTS main.[odd name] ('key' unsigned big int, "a""b" DOUBLE PRECISION (4, -2) DEFAULT -1.5e3,
+    CREATE TABLE IF NOT EXISTS main.[odd name] ('key' unsigned big int, "a""b" DOUBLE PRECISION(4, -2) DEFAULT -1.5e3,
       \`index\` CONSTRAINT n NOT NULL ON CONFLICT FAIL CHECK (\`index\` IN (1, 2)) DEFAULT (1 + 1), b BLOB DEFAULT x'00',
       twice INT GENERATED ALWAYS AS (2 * "key") STORED UNIQUE, half AS ("key" / 2), at DEFAULT CURRENT_TIMESTAMP NULL,
       CONSTRAINT one PRIMARY KEY ("key" ASC) ON CONFLICT REPLACE UNIQUE (b, at) CHECK (b <> ';'));
@@ -97,7 +97,7 @@ onEachServer('replayed DDL', (server) => {
       /*!40000 ALTER TABLE line DISABLE KEYS */;
       ALTER TABLE twin ADD (x INT, y VARCHAR(3) UNIQUE), ALTER n SET DEFAULT 1, ALGORITHM=COPY, COMMENT 'x';
       ALTER TABLE line CONVERT TO CHARACTER SET ascii;
-      ALTER TABLE parts CHANGE a b INT NOT NULL, CHANGE b a INT FIRST;
+      ALTER TABLE line CHANGE note n TEXT, CHANGE n note INT FIRST;
       ALTER TABLE \`order\` RENAME COLUMN id TO number;
       RENAME TABLE \`order\` TO spare, old TO \`order\`, spare TO old;`;
     const describeColumn = ({ type, family, collation, invisible, generated }) =>

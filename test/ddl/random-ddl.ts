@@ -1,5 +1,5 @@
 // Random DDL over a few names, so that statements often meet. Many are invalid: the database decides which count.
-import fc from 'fast-check';
+import * as fc from 'fast-check';
 
 const oneOf = (...choices) => fc.constantFrom(...choices);
 /** A template whose slots are arbitraries. */

@@ -119,6 +119,9 @@ function nextReferenceName({ name, references }: Table): string {
 
 /** Later statements drop a key by the name that MySQL chose, so every index must get that very name. */
 function settleIndexes(table: Table, schema: Schema): void {
+  for (const part of table.indexes.flatMap(({ parts }) => parts)) {
+    if (part.column && part.prefix && !mayExceed(part.column, part.prefix)) part.prefix = undefined;
+  }
   for (const index of table.indexes.filter(({ kind }) => kind === 'implied')) {
     const others = table.indexes.filter((other) => other !== index);
     if (others.some((other) => serves(other, index))) table.indexes = others;
@@ -146,9 +149,11 @@ function serves({ kind, parts }: Index, implied: Index): boolean {
 
 /** Whether an index holds all of a column's value. */
 export function isWhole({ column, prefix }: IndexPart): boolean {
-  return column !== undefined && (prefix === undefined || prefix === lengthOf(column));
+  return column !== undefined && prefix === undefined;
 }
 
-function lengthOf({ type }: Column): number {
-  return Number(/(?:char|binary)\((\d+)\)/.exec(type)?.[1]);
+/** A prefix is forgotten once its column is no longer than that, or is no string. */
+function mayExceed({ type }: Column, prefix: number): boolean {
+  const length = /^\w*(?:char|binary)\((\d+)\)/.exec(type)?.[1];
+  return length ? Number(length) > prefix : /^\w*(?:text|blob)/.test(type);
 }
