@@ -49,7 +49,7 @@ test('a join that is nested too deeply is reported as skipped, once', async () =
   const input = `SELECT * FROM ${'('.repeat(10_000)}orders JOIN customers USING (id)${')'.repeat(10_000)}`;
   for (const command of ['profile', 'lint']) {
     const { status, stdout } = await runCli([command, '--db', db], { input });
-    expect([status, stdout.match(/limits\.nesting/g).length]).toEqual([0, 1]);
+    expect([status, stdout.match(/limits\.nesting/g).length]).toEqual([command === 'lint' ? 2 : 0, 1]);
   }
 });
 

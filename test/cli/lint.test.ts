@@ -56,13 +56,13 @@ describe('lint', () => {
   });
 
   test('what is not checked is listed, and fails only with --strict', async () => {
-    const input = 'SELECT * FROM orders JOIN nowhere USING (id);\n-- jedi-sql ignore-file fanout';
+    const input = JOIN + 'SELECT * FROM elsewhere JOIN nowhere USING (id);\n-- jedi-sql ignore-file fanout';
     const [lenient, strict] = await Promise.all(
       [[], ['--strict']].map((flags) => runCli(['lint', '--db', db, ...flags], { input })),
     );
     expect(lenient).toMatchObject({
       status: 0,
-      stdout: expect.stringMatching(/not checked: .*nowhere.*\n.*not checked: .*fanout/),
+      stdout: expect.stringMatching(/not checked: .*where[^]*not checked: .*fanout[^]*1 statement checked/),
     });
     expect(strict).toMatchObject({ status: 2, stdout: lenient.stdout });
   });

@@ -36,6 +36,7 @@ test('every setting can be given', () => {
     knownDependencies: ['t.a -> t.b'],
     limits: Object.fromEntries(Object.keys(DEFAULT_SETTINGS.limits).map((name) => [name, 7])),
     rules: { 'fan-out': 'off' },
+    sourceFiles: false,
     ignore: [{ code: 'wrong-key', subject: 's', reason: 'r' }],
   };
   expect(Object.keys(settings).sort()).toEqual(Object.keys(DEFAULT_SETTINGS).sort());
