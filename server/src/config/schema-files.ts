@@ -149,7 +149,7 @@ function inVersionOrder(root: string, files: string[]): SchemaFile[] {
 /** The numbers that begin a name, or end it as in patch-12.sql. A date is one number however it is written. */
 export function versionOf(name: string): string[] {
   const joined = name.replace(/^(\d{4})[-_](\d\d)[-_](\d\d)(?:[-_](\d{6}))?(?!\d)/, '$1$2$3$4');
-  const numbers = /^v?\d+(?:[-._]\d+(?![a-z\d]))*|(?<=[-_])v?\d+(?:[-._]\d+)*(?=(?:\.up)?\.[a-z]+$)/i.exec(
+  const numbers = /^v?\d+(?:[-._]\d+(?![a-z\d]))*|(?<=[-_])v?\d+(?:[-._]\d+)*(?=(?:[-._]up)?\.[a-z]+$)/i.exec(
     joined,
   );
   const version = numbers?.[0].match(/\d+/g) ?? [];
