@@ -49,11 +49,12 @@ const GAP = String.raw`(?:[^\w$.]|\\[nrt]|\s\.){1,200}`;
 const TABLE = String.raw`[\w$.]+(?:${GAP}(?:as\s+)?\w+)?`;
 const CLAUSE = '(?:where|join|left|inner|cross|natural|group|order|limit)\\b';
 
-/** The first word of a statement, where a string, a line or a parenthesis starts. */
-const OPENING = /\b(?:select|update|delete|create)(?=\s|\\[nrt]|["'`*])/gi;
-const BEFORE_OPENING = /(?:^|["'`\r\n({[;)|]|\\[nrt]|\*\/)[ \t]*$/;
+const KEYWORD = /\b(?:select|update|delete|create|join)(?=\s|\\[nrt]|["'`*])/gi;
+/** A statement starts a string, a line or a parenthesis, or follows the head of an INSERT or a view. */
+const BEFORE_STATEMENT = /(?:^|["'`\r\n({[;)|]|\\[nrt]|\*\/|\b(?:as|explain|plan|into \S+) )[ \t]*$/i;
+const JOIN = /join\s[^;()]{1,100}?\s(?:on\s[^;]{0,100}=|using\s*\()/iy;
 
-/** What must follow that word. Prose has the words too, but neither the capitals nor the marks of SQL. */
+/** What must follow a statement's first word. Prose has the words too, but neither the capitals nor the marks of SQL. */
 const SEQUELS = [
   /SELECT\s|SELECT[^]{0,4000}?FROM\b|UPDATE\b[^]{0,1000}?SET\b|DELETE\b[^]{0,100}?FROM\b/y,
   /select(?!\s*\{\s)(?!(?: [a-z]+){4})[^;]{0,2000}?(?:[*,)}]|\w[._]\w+)(?:[^;\w.]|\\[nrt]){0,200}(?:\w+\s+){0,2}(?<![a-z]{2})from\b(?!\s*\()(?!\s+["'][\w@./-]+["'];?$)/imy,
@@ -63,21 +64,17 @@ const SEQUELS = [
   new RegExp(String.raw`delete(?: \w+)?${GAP}from${GAP}${TABLE}${GAP}(?:using\b|${CLAUSE})`, 'iy'),
   /create\s+(?:temp\w*\s+|or replace\s+)?(?:table|view)\s+(?:if not exists\s+)?\S+\s*(?:\(|as\b)/iy,
 ];
-/** In these the query's first word comes after others. */
-const INSERT = /\b(?:insert|replace)\b[^;]{0,1000}$/i;
 
 /** False for nearly every source file without SQL, at the cost of one scan of its text. */
 export function mayHoldSql(text: string, language: Language): boolean {
   if (!isProgram(language)) return true;
-  for (const { index } of text.matchAll(OPENING)) {
-    const before = (length: number): string => text.slice(Math.max(0, index - length), index);
-    if (!BEFORE_OPENING.test(before(200).trimEnd().slice(-2)) && !/[\r\n][ \t]*$/.test(before(200))) {
-      if (!INSERT.test(before(200))) continue;
-    }
-    for (const sequel of SEQUELS) {
-      sequel.lastIndex = index;
-      if (sequel.test(text)) return true;
-    }
+  for (const { index, 0: word } of text.matchAll(KEYWORD)) {
+    const matches = (pattern: RegExp): boolean => {
+      pattern.lastIndex = index;
+      return pattern.test(text);
+    };
+    const startsStatement = (): boolean => BEFORE_STATEMENT.test(text.slice(Math.max(0, index - 80), index));
+    if (/^j/i.test(word) ? matches(JOIN) : startsStatement() && SEQUELS.some(matches)) return true;
   }
   return false;
 }

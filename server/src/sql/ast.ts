@@ -241,6 +241,8 @@ export interface ParsedStatement {
   variables: Set<string>;
   /** The databases that qualify its tables. */
   schemas: Set<string>;
+  /** A program puts it into other SQL, so its queries may be subqueries there. */
+  isFragment?: boolean;
   /** Whether all of its queries were understood. */
   isIntact: boolean;
   /** A limit that it went past. */

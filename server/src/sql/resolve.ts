@@ -127,6 +127,10 @@ function resolveParsed(
     if (table) context.mentions.push({ range: name.range, table });
   }
   const createdTables = parsed.createdTables.map((table) => resolveCreated(table, context));
+  for (const block of parsed.isFragment ? found.blocks : []) {
+    block.resultProblem ??= 'The program puts this into other SQL';
+    block.openEnded = true;
+  }
   found.blocks.sort((a, b) => a.anchor.start - b.anchor.start);
   if (!parsed.isIntact || found.blocks.some((block) => block.openEnded)) found.unknownNames = [];
   return { statement, catalog, ...found, createdTables, problem: parsed.problem };

@@ -1,7 +1,7 @@
 // The tokens of template languages: Jinja as dbt uses it, Metabase, Grafana, Go's templates and printf.
 import { matchEnd, templateEnd } from './scan';
 
-/** The placeholder for whatever a program goes on to add to a string. */
+/** The placeholder for whatever a program puts after a string, or before it. */
 export const UNKNOWN_REST = '${…}';
 
 /** What gives no SQL, or may give none: a comment, dbt's settings, and Metabase's optional clause. */
@@ -40,8 +40,9 @@ export function sectionEnd(text: string, at: number): number {
   return at;
 }
 
-/** `%s` and its kin, where `%` can be no remainder, and Grafana's old `[[name]]`. */
-const OTHER_PLACEHOLDER = /(?<![\w)])%(?:\(\w+\)|\[\d+\]|\d+\$)?[sdfvq](?![\w.(])|\[\[\w+\]\]/y;
+/** `%s` and its kin, where `%` can be no remainder; Grafana's old `[[name]]`; and Dapper's marks for clauses. */
+const OTHER_PLACEHOLDER =
+  /(?<![\w)])%(?:\(\w+\)|\[\d+\]|\d+\$)?[sdfvq](?![\w.(])|\[\[\w+\]\]|\/\*\*(?:select|where|\w*join|groupby|orderby|having|set)\*\*\//y;
 
 export function otherPlaceholderEnd(text: string, at: number): number {
   return matchEnd(OTHER_PLACEHOLDER, text, at);
@@ -58,4 +59,9 @@ const IN_STRING = /\{\{[^{}]+\}\}|\$\{[^{}]*\}|^\$[A-Za-z_]\w*$/;
 
 export function placeholderInString(value: string): string | undefined {
   return IN_STRING.exec(value)?.[0];
+}
+
+/** For a name in quotes. */
+export function isTemplatedName(name: string): boolean {
+  return /\{\{[^{}]+\}\}|\$\{[^{}]*\}|^(?:%s|\{\w*\})$/.test(name);
 }

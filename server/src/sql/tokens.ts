@@ -1,5 +1,6 @@
 import type { Syntax } from '../core/catalog';
 import type { Range } from '../core/range';
+import { isKeyword } from './keywords';
 import {
   bracketEnd,
   commentEnd,
@@ -13,7 +14,7 @@ import {
   quotedEnd,
   templateEnd,
 } from './scan';
-import { otherPlaceholderEnd, relationAt, sectionEnd, silentEnd } from './templates';
+import { isTemplatedName, otherPlaceholderEnd, relationAt, sectionEnd, silentEnd } from './templates';
 
 export interface Token extends Range {
   kind: 'word' | 'name' | 'string' | 'number' | 'parameter' | 'symbol' | 'template' | 'open-quote' | 'end';
@@ -46,7 +47,10 @@ export function tokenize(text: string, syntax: Syntax): Tokens {
       executableComments.push(start);
     } else if ((text[at] === '{' || text[at] === '[') && (at = silentEnd(text, at)) > start) {
       continue;
-    } else if ((at = commentEnd(text, at, syntax)) === start) {
+    } else if (
+      (text[at] === '/' && otherPlaceholderEnd(text, at) > at) ||
+      (at = commentEnd(text, at, syntax)) === start
+    ) {
       const token = readToken(text, at, syntax, tokens.at(-1));
       tokens.push(token);
       at = token.end;
@@ -67,7 +71,7 @@ function readToken(text: string, at: number, syntax: Syntax, previous: Token | u
   const first = text[at];
   if (first === "'" || first === '"' || first === '`') return readQuoted(text, at, syntax);
   let end: number;
-  if ((first === '%' || first === '[') && (end = otherPlaceholderEnd(text, at)) > at)
+  if ('%[/'.includes(first) && (end = otherPlaceholderEnd(text, at)) > at)
     return slice('template', text, at, end);
   if (first === '{') {
     const relation = relationAt(text, at);
@@ -89,17 +93,17 @@ function readToken(text: string, at: number, syntax: Syntax, previous: Token | u
   }
   end = wordEnd(text, at);
   const wordOnly = end;
-  // A placeholder is part of the name in `sales_${year}` and `${prefix}sales`, but starts a clause in `b.id${rest}`.
-  for (
-    let after;
-    (end === at || text[end - 1] === '_' || end > wordOnly) &&
-    '{$#'.includes(text[end]) &&
-    (after = templateEnd(text, end)) > end;
-  ) {
-    end = wordEnd(text, after);
-  }
+  // A placeholder is part of the name in `sales_${year}` and `${prefix}sales`, but not in `b.id${rest}`.
+  if (end === at || text[end - 1] === '_') end = templatedNameEnd(text, end);
   if (end > wordOnly) return slice('template', text, at, end);
   return end > at ? slice('word', text, at, end) : slice('symbol', text, at, matchEnd(SYMBOL, text, at));
+}
+
+function templatedNameEnd(text: string, at: number): number {
+  const after = '{$#'.includes(text[at]) ? templateEnd(text, at) : at;
+  if (after === at) return at;
+  const end = wordEnd(text, after);
+  return isKeyword(text.slice(after, end).toUpperCase()) ? after : templatedNameEnd(text, end);
 }
 
 function wordEnd(text: string, at: number): number {
@@ -135,5 +139,6 @@ function readQuoted(source: string, start: number, syntax: Syntax): Token {
         escaped === undefined ? quote : (ESCAPED[escaped] ?? escaped),
       )
     : inner.replaceAll(quote + quote, quote);
+  if (!isString(quote, syntax) && isTemplatedName(text)) return slice('template', source, start, end);
   return { kind: isString(quote, syntax) ? 'string' : 'name', text, key: '', start, end };
 }

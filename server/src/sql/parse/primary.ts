@@ -148,6 +148,14 @@ function parseNamed(cursor: Cursor): Expression {
   if (!cursor.isName() && !isReservedCall && after !== '.') cursor.fail();
   const path = [cursor.name()];
   while (path.length < 3 && cursor.take('.')) {
+    if (cursor.token.kind === 'template') {
+      return {
+        kind: 'unknown',
+        reason: cursor.skipTemplate(),
+        placeholder: '',
+        range: cursor.rangeFrom(first),
+      };
+    }
     // In `a. FROM`, the column has yet to be typed.
     if (cursor.token.start > cursor.peek(-1).end && !cursor.isName()) cursor.fail();
     path.push(cursor.name());

@@ -3,6 +3,7 @@ import type { Syntax } from '../../core/catalog';
 import type { Limits } from '../../core/settings';
 import type { Insertion, Name, ParsedStatement, Query } from '../ast';
 import { wordSet } from '../keywords';
+import { UNKNOWN_REST } from '../templates';
 import { atQuery, atWith, passTo } from './boundaries';
 import { Cursor } from './cursor';
 import { parseNameList, parseTableName } from './from';
@@ -18,6 +19,7 @@ export function parseStatement(text: string, syntax: Syntax, limits: Limits): Pa
     variables: new Set(),
     schemas: cursor.schemas,
     isIntact: true,
+    isFragment: cursor.token.text === UNKNOWN_REST,
   };
   let follows: Insertion | undefined;
   while (!cursor.atEnd) {

@@ -9,11 +9,9 @@ import { type Node, type Program, readProgram } from './grammars';
 import { literalNodes, rangeOf, readLiteral } from './literals';
 import { sequelOf } from './names';
 import { type Piece, piecesOf, wholeString } from './pieces';
-import { isSql } from './recognise';
+import { kindOfSql, OPENING_WORD } from './recognise';
 import { assignmentOf, isComment } from './shapes';
 import { combined } from './styles';
-
-const OPENING_WORD = /(?:\b|\\[nrt])(?:select|with|insert|replace|update|delete|create|alter|drop|attach)\b/i;
 
 export function sqlInProgram(
   text: string,
@@ -22,9 +20,11 @@ export function sqlInProgram(
 ): Promise<SqlText[]> {
   return readProgram(text, language, grammarFolder, (program) => {
     const directives = directivesInComments(program);
-    const texts = sqlStrings(program).map(({ pieces, extent, isOpen }) => {
+    const texts = sqlStrings(program).map(({ pieces, extent, isOpen, isFragment }) => {
       const count = directives.findLastIndex(({ start }) => start < extent.end) + 1;
-      const assembly = withDirectives(directives.splice(0, count), extent.start, program).addPieces(pieces);
+      const assembly = withDirectives(directives.splice(0, count), extent.start, program);
+      if (isFragment) assembly.addForeign(`${UNKNOWN_REST} `, extent.start);
+      assembly.addPieces(pieces);
       if (isOpen && !/;\s*$/.test(assembly.text)) assembly.addForeign(`\n${UNKNOWN_REST}`);
       return assembly;
     });
@@ -36,7 +36,10 @@ export function sqlInProgram(
 interface SqlString {
   pieces: Piece[];
   extent: Range;
+  /** The program may add to it. */
   isOpen: boolean;
+  /** It goes into other SQL, whose names it may use. */
+  isFragment: boolean;
 }
 
 /** In the order of the file. None lies within another. */
@@ -52,7 +55,7 @@ function sqlStrings(program: Program): SqlString[] {
       .some(({ extent }) => extent.start <= node.startIndex && node.startIndex < extent.end);
     if (isNested || isDocumentation(whole, program) || isForEntities(whole, program)) continue;
     for (const piece of own) if (piece.kind === 'literal') seen.add(piece.node.id);
-    if (!/^[\s(]*(?:--|\/\*|\$\{|[a-z]+\b)/i.test(new Assembly(program).addPieces(own).text)) continue;
+    if (!OPENING_WORD.test(new Assembly(program).addPieces(own).text)) continue;
     const { appended, isOpen, format } = sequelOf(whole, program);
     const pieces = [...withoutCollector(own, whole), ...appended].map((piece) =>
       piece.kind === 'literal' && format
@@ -60,12 +63,16 @@ function sqlStrings(program: Program): SqlString[] {
         : piece,
     );
     const { text, embedding } = new Assembly(program).addPieces(pieces);
-    if (!isSql(text, isLabelled(node, program))) continue;
+    const kind = kindOfSql(text, isLabelled(node, program));
+    if (!kind) continue;
     const extent = { start: embedding.runs[0].file.start, end: embedding.runs.at(-1)!.file.end };
-    // A subquery in parentheses, or what is appended to other text, may use the names of what surrounds it.
-    const isPart =
-      /^\s*\(/.test(text) || (whole.parent !== null && assignmentOf(whole.parent)?.appends === true);
-    found.push({ pieces, extent, isOpen: isOpen || isPart });
+    const isAppended = whole.parent !== null && assignmentOf(whole.parent)?.appends === true;
+    found.push({
+      pieces,
+      extent,
+      isOpen: isOpen || kind === 'fragment',
+      isFragment: isAppended || kind === 'fragment',
+    });
   }
   return found.sort((a, b) => a.extent.start - b.extent.start);
 }

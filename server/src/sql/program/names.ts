@@ -1,7 +1,10 @@
 // What a program does under a name: the constants that it defines, and what it adds to a string later.
+import { obtain } from '../../core/collections';
+import { covers, type Range } from '../../core/range';
 import type { Node, Program } from './grammars';
 import { isLiteral, rangeOf } from './literals';
 import { collectsText, formatOf, type Piece, piecesOf, wholeString } from './pieces';
+import { OPENING_WORD } from './recognise';
 import {
   type Assignment,
   assignmentOf,
@@ -11,6 +14,7 @@ import {
   isComment,
   isEnvelope,
   isList,
+  operatorOf,
   unwrapped,
   withQualifier,
 } from './shapes';
@@ -18,7 +22,7 @@ import type { Style } from './styles';
 
 /** What becomes of a string after its expression. */
 export interface Sequel {
-  /** What the very next statements append to it, whatever happens. */
+  /** What the next statements append to it, whatever happens. */
   appended: Piece[];
   /** Whether the program may add to it, or change it, in any other way. */
   isOpen: boolean;
@@ -35,6 +39,7 @@ export function sequelOf(whole: Node, program: Program): Sequel {
   for (let next = statement?.nextNamedSibling; next; next = next.nextNamedSibling) {
     if (isComment(next.type)) continue;
     const added = appendedBy(unwrapped(next), name.text, program);
+    if (!added && isAside(next, name)) continue;
     if (!added) break;
     appended.push(...added);
     last = next;
@@ -47,22 +52,48 @@ export function sequelOf(whole: Node, program: Program): Sequel {
   };
 }
 
+/** Whether the statement has nothing to do with the string, holds no SQL of its own, and lets the next one run. */
+function isAside({ text }: Node, name: Node): boolean {
+  return (
+    text.length < 500 &&
+    !text.includes(name.text) &&
+    !OPENING_WORD.test(text) &&
+    !/\b(return|continue|break)\b/.test(text)
+  );
+}
+
+const constants = new WeakMap<Program, Map<string, Constant | null>>();
+
+interface Constant {
+  value: Node;
+  /** The function that it belongs to, if any. */
+  scope?: Range;
+}
+
 /** The expression of a name that is given a value once and for all, in reach of this offset. */
 export function constantNamed(written: string, at: number, program: Program): Node | undefined {
   const name = /^(?:(?:self|this|static|cls)(?:\.|::))?([A-Za-z_]\w*)$/.exec(written)?.[1];
   if (!name) return undefined;
+  const constant = obtain(
+    obtain(constants, program, () => new Map()),
+    name,
+    () => findConstant(name, program) ?? null,
+  );
+  return constant && (!constant.scope || covers(constant.scope, at)) ? constant.value : undefined;
+}
+
+function findConstant(name: string, program: Program): Constant | undefined {
   const mentions = mentionsOf(name, program.root, program);
   if (mentions.some(({ parent }) => /parameter/.test(parent?.type ?? ''))) return undefined;
   const [only, ...others] = mentions.flatMap((mention) => assignmentTo(mention) ?? []);
   if (!only || others.length > 0 || only.appends) return undefined;
   const scope = functionAround(only.node);
-  if (scope && (at < scope.startIndex || at > scope.endIndex)) return undefined;
   const before = program.text.slice(Math.max(0, only.target.startIndex - 40), only.target.startIndex);
   const isFixed =
     /^[A-Z][A-Z\d_]+$/.test(name) ||
     only.node.type === 'const_spec' ||
     /\b(const|final|val|readonly)\b[\w ]*$/.test(before);
-  return isFixed ? only.value : undefined;
+  return isFixed ? { value: only.value, scope: scope && rangeOf(scope) } : undefined;
 }
 
 interface Holder {
@@ -183,14 +214,20 @@ function isExtendedBy(mention: Node, program: Program): boolean {
   }
   const whole = wholeString(use, program);
   const call = callAround(use);
-  const isFormatArgument =
-    call !== undefined && call.args.some((arg) => formatOf(arg, program)) && !formatOf(use, program);
   return (
     piecesOf(whole, program).length > 1 ||
-    isFormatArgument ||
+    fillsFormat(use, program) ||
     /^(join|Join|implode)$/.test(call?.name ?? '') ||
     isExtendedAt(whole, program)
   );
+}
+
+function fillsFormat(use: Node, program: Program): boolean {
+  if (formatOf(use, program)) return false;
+  const operand = use.parent && isList(use.parent) ? use.parent : use;
+  if (operand.parent && operatorOf(operand.parent) === '%') return true;
+  const call = callAround(use);
+  return call !== undefined && [call.receiver, ...call.args].some((part) => part && formatOf(part, program));
 }
 
 /** Whether the place where it stands takes it for a part, or changes it. */

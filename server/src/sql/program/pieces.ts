@@ -88,6 +88,9 @@ interface Parts {
 }
 
 function partsOf(node: Node, program: Program): Parts | undefined {
+  // Without a literal, a sum in parentheses is one value.
+  if (node.type.startsWith('parenthesized') && !/["'`]|<</.test(node.text) && node.text.includes('+'))
+    return undefined;
   if (isEnvelope(node)) return { parts: childrenOf(node).slice(0, 1) };
   const joined = concatenated(node);
   if (joined) return { parts: joined };

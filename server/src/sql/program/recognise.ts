@@ -4,9 +4,12 @@ import { DEFAULT_SETTINGS } from '../../core/settings';
 import { isKeyword } from '../keywords';
 import { parseStatement } from '../parse/statement';
 
+export const OPENING_WORD =
+  /(?:\b|\\[nrt])(?:select|with|insert|replace|update|delete|create|alter|drop|attach)\b/i;
+
 const COMMENTS_AND_QUOTES = /--[^\n]*|\/\*[^]*?\*\/|'[^']*'/g;
 const PLACEHOLDERS = /\$\{[^{}]*\}/g;
-const LEAD_IN = /^(?:\s|\(|\$\{[^{}]*\}|explain\b(?: query plan)?)*/i;
+const LEAD_IN = /^(?:\s|\$\{[^{}]*\}|explain\b(?: query plan)?)*/i;
 
 /** The two keywords that each kind of statement cannot do without. */
 const SHAPES = [
@@ -22,7 +25,7 @@ const SHAPES = [
 
 /** No sentence has these. */
 const SURE_MARKS =
-  /\w\.\w+["`\]]?\s*=|\w\s*=\s*[?:$@%]\S*|^select\s+(?:distinct\s+)?(?:\w+\.)?\*|\b(?:count|sum)\([\w*]|^(?:with|create)\b[^]*\(/i;
+  /\w\.\w+["`\]]?\s*=|[\w"`\]]\s*=\s*(?:[?:$@%]|["`[]?\w+["`\]]?\.\S)|^select\s+(?:distinct\s+)?(?:\w+\.)?\*|\b(?:count|sum)\([\w*]|^(?:with|create)\b[^]*\(/i;
 const LIKELY_MARKS = /[*=]|\w[._]\w|\busing\s*\(|\b(?:natural|cross) join\b/i;
 const ENGLISH = /\b(?:from|update|join) (?:the|your|this|these|our) (?!join\b|where\b|set\b)\w/i;
 
@@ -33,11 +36,21 @@ const ENTITY_QUERIES = [
   /\bfrom\s+[\w.:\\]+\s+(?:as\s+)?(\w+)\s[^]*?\bjoin\s+\1\./i,
 ];
 
-/** `isLabelled` says that the program itself calls it SQL, as with a tag. */
-export function isSql(text: string, isLabelled: boolean): boolean {
+const SUBQUERY = /(?:\b(?:in|exists|coalesce)|[=<>]|^)\s*\([\s(]*(?=select\s)/i;
+
+/** A whole statement, a piece of one that holds a subquery, or no SQL at all. */
+export function kindOfSql(text: string, isLabelled: boolean): 'statement' | 'fragment' | undefined {
   const code = text
     .replace(COMMENTS_AND_QUOTES, (part) => (part[0] === "'" ? "''" : ' '))
     .replace(LEAD_IN, '');
+  if (isStatement(code, isLabelled)) return 'statement';
+  const subquery = SUBQUERY.exec(code);
+  const rest = subquery && code.slice(subquery.index + subquery[0].length);
+  return rest && SURE_MARKS.test(rest) && isStatement(rest, isLabelled) ? 'fragment' : undefined;
+}
+
+/** `isLabelled` says that the program itself calls it SQL, as with a tag. */
+function isStatement(code: string, isLabelled: boolean): boolean {
   const [, first, second] = SHAPES.map((shape) => shape.exec(code)).find(Boolean) ?? [];
   if (!first || ENTITY_QUERIES.some((pattern) => pattern.test(code))) return false;
   if (isLabelled) return true;
