@@ -48,7 +48,7 @@ onEachServer('the editor', (server) => {
     const { editor, file } = await openProject(spec, sql, { options: {}, settings });
     await file.hoverUntil('join', /120 rows/);
     await file.hoverUntil('JOIN', /not contacted until/);
-    await editor.execute(actionTitled(await file.codeActions('JOIN'), /Connect to live/).command);
+    await editor.execute(actionTitled(await file.codeActions('JOIN'), /Connect to live/));
     await file.hoverUntil('JOIN', /120 rows/);
   });
 

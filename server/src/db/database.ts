@@ -85,8 +85,8 @@ export interface Database {
   identityTerms(item: Lookup): string[];
 
   /**
-   * The item in a form that `=` treats alike, but for which no index can be used; undefined if there is none.
-   * Only MySQL needs it: a lookup there converts the value to the index's type, which `=` does not do.
+   * The item in a form that `=` treats alike, and for which no index can change the matches; undefined if there
+   * is none. Only servers need it: their lookups convert a value to the index's type, which `=` does not do.
    */
   unindexed?(item: Lookup): string | undefined;
 

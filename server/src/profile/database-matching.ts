@@ -27,8 +27,8 @@ export async function matchInDatabase(
   const domains = inputs.map((input, side) => input.domain(columns[side]));
   const selected = domains.map(({ items }) => items.map(({ sql }) => sql));
   const tests = all.map((condition) => {
-    if (context.catalog.server === 'mysql') return printUnindexed(condition, context, renamer(columns));
-    const operands = context.database.dialect === 'sqlite' && computedOperands(condition, conditions);
+    if (context.database.unindexed) return printUnindexed(condition, context, renamer(columns));
+    const operands = computedOperands(condition, conditions);
     if (!operands) return printExpression(condition, context.catalog, renamer(columns));
     const names = operands.map(
       (operand, side) =>
@@ -63,7 +63,7 @@ export function renamer(columns: SourceColumn[][]): Renamer {
   };
 }
 
-/** MySQL would put an index on one side's combinations, and lose matches between different types. */
+/** A server would put an index on one side's combinations, and lose matches between different types. */
 function printUnindexed(condition: Expression, context: JoinContext, rename: Renamer): string {
   const operands = isEquality(condition) ? childrenOf(condition) : [];
   const printed = operands.map((operand) => {

@@ -1,5 +1,6 @@
 // The server's equality, for GROUP BY and for `=`.
 import type { Budget } from '../../core/budget';
+import type { Catalog } from '../../core/catalog';
 import { quoteName } from '../../core/quote';
 import type { KeyCodes, Relation } from '../database';
 import { groupByKey, type KeyOf, matchByKey, matchIdentical, StoredColumn } from '../encoding/column';
@@ -8,7 +9,7 @@ import { firstEqualByFolding, foldedKey, type Folding, foldingOf } from './colla
 import { groupOnServer } from './grouping';
 import { jsonKey, typedValuesIn } from './json';
 import type { Session } from './session';
-import { type ColumnType, idOfValue, showExact } from './types';
+import { type ColumnType, idOfValue, showExact, TIME_FORMAT } from './types';
 
 /** A sort looks at the first `max_sort_length` bytes of a key, and a character's key can take many. */
 const SAFELY_SORTED_BYTES = 256;
@@ -80,9 +81,11 @@ export function matchMysqlKeys(left: MysqlColumn, right: MysqlColumn): KeyCodes 
 }
 
 export function mysqlIdentityTerms(sql: string, column: MysqlColumn): string[] {
-  const { kind } = column.equality.type;
+  const { kind, format } = column.equality.type;
   // MySQL 8.0 groups 0 and -0 apart, and they have one value id.
   if (kind === 'float' || kind === 'double') return [`(${sql}) + 0e0`];
+  // MySQL 9.6 can put each NULL of a TIME column in a group of its own.
+  if (format.startsWith(TIME_FORMAT)) return [`CAST(${sql} AS CHAR)`];
   if (!['text', 'json', 'binary', 'geometry'].includes(kind)) return [sql];
   const bytes = `CAST(${sql} AS BINARY)`;
   const mayBeCut = column.dictionary.longest > SAFELY_SORTED_BYTES;
@@ -93,9 +96,17 @@ export function mysqlIdentityTerms(sql: string, column: MysqlColumn): string[] {
   ];
 }
 
-/** COALESCE hides a column from indexes but not from hash joins. It would turn these types into others. */
-export function mysqlUnindexed(sql: string, { equality: { type } }: MysqlColumn): string | undefined {
-  return type.enumerated || type.kind === 'bit' ? undefined : `COALESCE(${sql})`;
+/** COALESCE hides a column from indexes, but not from MySQL's hash join. */
+export function mysqlUnindexed(
+  sql: string,
+  column: MysqlColumn,
+  server: Catalog['server'],
+): string | undefined {
+  const { kind, enumerated } = column.equality.type;
+  // MariaDB needs its indexes for speed, and they lose matches only among floating-point numbers.
+  if (server === 'mariadb' && kind !== 'float' && kind !== 'double') return sql;
+  // COALESCE would turn these types into others.
+  return enumerated || kind === 'bit' ? undefined : `COALESCE(${sql})`;
 }
 
 /** Gives consecutive codes to the groups of a forest in which each id points to a smaller one, or itself. */

@@ -105,7 +105,7 @@ class MysqlDatabase implements Database {
   }
 
   unindexed(item: Lookup): string | undefined {
-    return mysqlUnindexed(item.sql, item.column as MysqlColumn);
+    return mysqlUnindexed(item.sql, item.column as MysqlColumn, this.session?.server);
   }
 
   async query(sql: string, maxRows: number, budget: Budget): Promise<{ columns: string[]; rows: Cell[][] }> {

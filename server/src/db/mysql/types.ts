@@ -47,6 +47,7 @@ const KINDS: [Kind, number[]][] = [
   ['geometry', [255]],
   ['canonical', [6, 10, 11, 12, 13, 14]],
 ];
+export const TIME_FORMAT = '11/';
 const BINARY_CHARSET = 63;
 const ZEROFILL_FLAG = 64;
 const ENUM_OR_SET_FLAGS = 256 | 2048;
