@@ -80,5 +80,3 @@ async function migrationOf(plan: Plan, analysis: SchemaAnalysis, schema: StoredS
   ];
   return { sql: `${paragraphs.join('\n\n')}\n`, lostDependencies: lost.map(({ text }) => text) };
 }
-
-export const newMigrator = (): typeof migrateSchema => migrateSchema;
