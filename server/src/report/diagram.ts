@@ -17,6 +17,8 @@ export interface DiagramTable {
   /** Only those that an edge or arrow touches, and keys. */
   columns: { name: string; isKey: boolean }[];
   otherColumns: number;
+  /** Every column's name, to search by. */
+  searchable?: string[];
 }
 
 /** Positions in `Diagram.tables` and in that table's `columns`. Without a column it is the whole table. */
@@ -136,6 +138,7 @@ function boxOf(name: string, table: TableReview | undefined): DiagramTable {
     detail: table.normalForm ? `${table.normalForm} · ${count(table.rows, 'row')}` : table.status,
     columns: key.map((column) => ({ name: column, isKey: true })),
     otherColumns: table.columns.length - key.length,
+    searchable: table.columns,
   };
 }
 

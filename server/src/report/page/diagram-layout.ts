@@ -2,8 +2,11 @@
 import dagre from '@dagrejs/dagre';
 import { obtain, sumOf } from '../../core/collections';
 import type { Anchor, Diagram, DiagramArrow, DiagramEdge, DiagramTable } from '../diagram';
+import { tablesOf } from './diagram-focus';
 
 export const HEADER_HEIGHT = 44;
+/** The height of a box that holds only a name. */
+const NAME_HEIGHT = 26;
 export const ROW_HEIGHT = 22;
 export const PADDING = 12;
 export const LANE_WIDTH = 17;
@@ -15,7 +18,7 @@ export interface Point {
   y: number;
 }
 
-interface Size {
+export interface Size {
   width: number;
   height: number;
 }
@@ -75,9 +78,9 @@ export function layOut(diagram: Diagram, measure: Measure): Layout {
   const graph = new dagre.graphlib.Graph();
   graph.setGraph({
     rankdir: 'LR',
-    nodesep: 22,
-    edgesep: 12,
-    ranksep: diagram.tables.length > 2 ? 88 : 64,
+    ...(diagram.tables.every(isBare)
+      ? { nodesep: 8, edgesep: 2, ranksep: 56 }
+      : { nodesep: 22, edgesep: 12, ranksep: diagram.tables.length > 2 ? 88 : 64 }),
     marginx: 16,
     marginy: 16,
   });
@@ -116,11 +119,13 @@ export function rowMiddle({ column }: Anchor): number {
   return column === undefined ? HEADER_HEIGHT / 2 : HEADER_HEIGHT + 4 + (column + 0.5) * ROW_HEIGHT;
 }
 
-function boxSize(
-  { name, detail, columns, otherColumns }: DiagramTable,
-  lanes: number,
-  measure: Measure,
-): Size {
+function isBare({ detail, columns }: DiagramTable): boolean {
+  return detail === '' && columns.length === 0;
+}
+
+function boxSize(table: DiagramTable, lanes: number, measure: Measure): Size {
+  const { name, detail, columns, otherColumns } = table;
+  if (isBare(table)) return { width: measure(name, 'title') + 2 * PADDING, height: NAME_HEIGHT };
   const names = Math.max(0, ...columns.map((column) => measure(column.name, 'column')));
   const body = names + (lanes > 0 ? (lanes + 0.6) * LANE_WIDTH : 0);
   const rows = columns.length + (otherColumns > 0 ? 1 : 0);
@@ -160,10 +165,7 @@ function bundle(links: Link[], measure: Measure): Bundle[] {
 
 function labelSize({ source }: Link, measure: Measure): Size {
   if (!('label' in source)) return { width: 8, height: ROW_HEIGHT };
+  if (source.label === '') return { width: 1, height: 1 };
   const width = Math.max(measure(source.label, 'small') * 1.1, measure(source.detail, 'small')) + 16;
   return { width, height: source.detail ? 46 : 28 };
-}
-
-function tablesOf({ from, to }: Link): number[] {
-  return [...new Set([...from, ...to].map((anchor) => anchor.table))];
 }

@@ -31,8 +31,8 @@ export function tableShape({ name, detail, columns, otherColumns }: DiagramTable
     { transform: `translate(${box.x} ${box.y})` },
     shape('rect', { class: 'box', width, height, rx: 6 }),
     height > HEADER_HEIGHT && shape('path', { class: 'rule', d: `M0 ${HEADER_HEIGHT}H${width}` }),
-    text('title', 15, name),
-    text('small faint', 32, detail),
+    text('title', Math.min(15, height / 2), name),
+    detail && text('small faint', 32, detail),
     columns.map((column, at) => text(column.isKey ? 'column key' : 'column', row(at), column.name)),
     otherColumns > 0 && text('small faint', row(columns.length), rest),
     box.lanes.map((link, lane) => laneShape(link, width - PADDING - lane * LANE_WIDTH)),
@@ -45,7 +45,8 @@ export function routeShape(route: Route, boxes: Box[]): SVGElement {
   function leg(anchor: Anchor, pointed: boolean): Child {
     const box = boxes[anchor.table];
     const toward = box.x < hub.x ? -1 : 1;
-    const end = { x: toward < 0 ? box.x + box.width : box.x, y: box.y + rowMiddle(anchor) };
+    const level = Math.min(rowMiddle(anchor), anchor.column === undefined ? box.height / 2 : box.height);
+    const end = { x: toward < 0 ? box.x + box.width : box.x, y: box.y + level };
     const start = { x: hub.x + (toward * route.span) / 2, y: hub.y };
     const last = { x: end.x - toward * 8, y: end.y };
     const between = detour.filter(({ x }) => (x - start.x) * toward > 0 && (last.x - x) * toward > 0);
@@ -61,7 +62,9 @@ export function routeShape(route: Route, boxes: Box[]): SVGElement {
     route,
     from.map((anchor) => leg(anchor, false)),
     to.map((anchor) => leg(anchor, route.kind !== 'join' || 'basis' in source)),
-    'label' in source ? labelShape(route, source.label, source.detail) : from.length > 1 && dot(hub),
+    'label' in source
+      ? source.label && labelShape(route, source.label, source.detail)
+      : from.length > 1 && dot(hub),
   );
 }
 
