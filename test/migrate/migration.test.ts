@@ -164,6 +164,67 @@ function inBothDialects(engine) {
     expect(columns).toEqual({ a: 'id,mate', b: 'id,mate,label' });
   });
 
+  const lines = (amount) =>
+    table(
+      'sales',
+      `${ID}, quantity INT, price DECIMAL(6, 2), amount DECIMAL(8, 2) NOT NULL DEFAULT 0`,
+      300,
+      (i) => {
+        const [quantity, price] = [1 + noise(i, 1, 9), (5 + noise(i, 2, 400)) / 4];
+        return [i, quantity, price, amount(quantity * price, i)];
+      },
+    );
+
+  test('a calculation becomes a generated column', async () => {
+    const { db, columns } = await migrate(
+      engine,
+      lines((product) => product),
+    );
+    expect(columns).toEqual({ sales: 'id,quantity,price,amount' });
+    await engine.run('UPDATE sales SET quantity = 3, price = 2.5 WHERE id = 1', db);
+    expect(Number(await engine.rows('SELECT amount FROM sales WHERE id = 1', db))).toBe(7.5);
+  });
+
+  test('a calculation that a row has left since the review changes nothing', async () => {
+    const db = await engine.make(lines((product) => product));
+    const { migration } = await reviewDatabase(db);
+    await engine.run('UPDATE sales SET amount = 1 WHERE id = 1', db);
+    await expectRefusal(engine, db, migration.sql, /every_value_is_kept|sales would lose values/);
+  });
+
+  test('a part of its key gets no lookup table', async () => {
+    const row = (i) => [i, `${'ABCDE'[i % 5]}x-${i % 40}`, `${'ABCDE'[i % 5]}x`];
+    const { columns, script } = await migrate(
+      engine,
+      table('t', `${ID}, sku CHAR(9), family CHAR(2)`, 300, row),
+    );
+    expect(Object.keys(columns)).toEqual(['t']);
+    expect(script).toContain('family stays: it is a part of sku');
+  });
+
+  test('a rule with an exception gets the query that lists it, and no step', async () => {
+    const row = (i) => (i === 37 ? [i, 'Z7', 'Typo'] : twoColumns(i));
+    const db = await engine.make(table('t', `${ID}, zip CHAR(3), city CHAR(9)`, 600, row));
+    const { sql } = (await reviewDatabase(db)).tables[0].migration;
+    expect(sql).not.toMatch(/DROP|ALTER|CREATE/);
+    expect(String(await engine.rows(sql, db))).toContain('Typo');
+  });
+
+  test('one script declares the keys and foreign keys, unless a row has broken them since', async () => {
+    const stops = table('stops', 'stop_id INTEGER, route_id INT', 200, (i) => [3 * i + 7, noise(i, 1, 30)]);
+    const db = await engine.make(routes('id INTEGER') + stops);
+    const { sql } = (await reviewDatabase(db)).tasks.find((task) => task.migration).migration;
+    await engine.run('INSERT INTO stops VALUES (1, 99)', db);
+    await expectRefusal(engine, db, sql, /every_row_has_its_parent|rows of stops are not in routes/);
+    await engine.run('UPDATE stops SET stop_id = 7, route_id = 1 WHERE route_id = 99', db);
+    await expectRefusal(engine, db, sql, /UNIQUE constraint failed|key of stops has repeats/);
+    await engine.run('DELETE FROM stops WHERE stop_id = 7', db);
+    await apply(engine, db, sql);
+    const { tables } = await reviewDatabase(db);
+    expect(tables.map(({ keys }) => keys[0].basis)).toEqual(['declared', 'declared']);
+    expect(await links(db)).toEqual(['stops routes declared']);
+  });
+
   test('a row that breaks the rule since the review is an error, and changes nothing', async () => {
     const db = await engine.make(
       routes() + trips() + table('t', `${ID}, zip CHAR(3), city CHAR(9)`, 200, twoColumns),

@@ -55,6 +55,7 @@ function subjectWords(column: string): string[] {
   const words = wordsOf(withoutInitials(column));
   const last = words.at(-1) ?? '';
   if (words.length > 1 && LABEL.test(last)) return words.slice(0, -1);
+  if (last === 'cd') return [...words.slice(0, -1), 'code'];
   const stem = soundsLikeIdentifier(last) ? last.replace(/(?<=.{3})(id|key)$/, '') : last;
   return [...words.slice(0, -1), stem].filter((word) => word !== '');
 }

@@ -30,6 +30,21 @@ function isExact({ exceptions }: { exceptions: number }): boolean {
   return exceptions === 0;
 }
 
+/** Such a table is a cache or a search index, and would be of no use with only its key. */
+function wholeTableCopied(
+  { table }: TableAnalysis,
+  { path }: CopyAnalysis,
+  copies: CopyAnalysis[],
+): string | undefined {
+  const { child, parent } = path[0];
+  const hasMore = table.columns.some(
+    (_, i) => !child.key.includes(i) && !copies.some(({ column }) => column === i),
+  );
+  return hasMore
+    ? undefined
+    : `the whole table is a copy from ${parent.table.name}, which a view could replace`;
+}
+
 class Planner {
   private readonly namer: Namer;
   private readonly staying = new Map<TableInfo, Map<number, string>>();
@@ -60,9 +75,15 @@ class Planner {
 
   async dropCopies(own: TableAnalysis): Promise<void> {
     const { table } = own;
-    const free = own.copies
-      .filter(isExact)
-      .filter((copy) => !this.stays(table, copy.column, this.obstacleToDropping(own, copy)));
+    const exact = own.copies.filter(isExact);
+    const free = exact.filter(
+      (copy) =>
+        !this.stays(
+          table,
+          copy.column,
+          wholeTableCopied(own, copy, exact) ?? this.obstacleToDropping(own, copy),
+        ),
+    );
     const pathOf = ({ path }: CopyAnalysis): string =>
       path.map(({ child, parent }) => `${child.key.join()} ${parent.table.name}`).join();
     for (const copies of groupBy(free, pathOf).values()) {
@@ -115,8 +136,7 @@ class Planner {
     const keyOf = (column: number): number[] =>
       moveOf(table, column, this.plan)?.key.flatMap(keyOf) ?? [column];
     const move = this.moveUnder(own, [...new Set(lhs.flatMap(keyOf))]);
-    const unfit =
-      repeatedGroups === 0 ? 'a table of its own would hold as many values' : this.obstacleToHome(move);
+    const unfit = repeatedGroups === 0 ? 'no two rows share a value to save' : this.obstacleToHome(move);
     const free = rhs
       .filter((column) => !move.key.includes(column) && !leaves(table, column, this.plan))
       .filter((column) => !own.derivedColumns.some((derived) => derived.column === column))
@@ -159,9 +179,9 @@ class Planner {
     const { table } = own;
     const { schema } = this.around;
     const keyed = this.plan.moves.find(
-      (one) => one.table === table && one.key.length > 1 && one.key.includes(column),
+      (one) => one.table === table && (one.parent || one.key.length > 1) && one.key.includes(column),
     );
-    if (keyed) return `it is part of the reference to ${keyed.home}`;
+    if (keyed) return `it leads to ${keyed.home}`;
     const obstacle = obstacleToRemoving(own, column, this.around);
     if (obstacle || !move.parent) return obstacle;
 

@@ -13,43 +13,70 @@ import { Rejoin } from './rejoin';
 import { allFilled, identical, written } from './sql-text';
 import { askRow } from './stored-schema';
 
-/** For each column, why it cannot move. */
+/** Keys that are longer on average are prose. */
+const LONGEST_USUAL_KEY = 40;
+
+/** A reason against moving a column, and a condition that is true when it applies, on the groups `g` of the key. */
+type Test = [reason: string, sql: string];
+
+/** For each column, why it cannot move, or is not worth moving. */
 export function objectionsToMoving(
-  { table, key, parent }: Move,
+  move: Move,
   columns: number[],
   data: DataAccess,
 ): Promise<(string | undefined)[]> {
+  const { table, key, parent } = move;
   const { dialect } = data.database;
   const rejoin = new Rejoin(table, emptyPlan(), dialect);
-  const groups = (
-    parent
-      ? parent.key.map((original) => rejoin.original({ path: [{ child: { table, key }, parent }], original }))
-      : key.map((column) => rejoin.stored(column))
-  ).map(({ sql }) => sql);
-  const blanks = groups.filter((_, i) => table.columns[key[i]].family === 'text').map((sql) => `${sql} = ''`);
-  const counts = columns.map((column, i) => {
-    const { sql, column: info } = rejoin.stored(column);
-    const spelling =
-      dialect === 'sqlite'
-        ? `nullif(quote(${sql}), 'NULL')`
-        : isNumeric(info)
-          ? sql
-          : `CAST(${sql} AS BINARY)`;
-    return `COUNT(${sql}) AS filled${i}, COUNT(DISTINCT ${spelling}) + (COUNT(${sql}) < COUNT(*)) AS ways${i}`;
-  });
-  const items = columns.map(
-    (_, i) => `MAX(NOT placed AND filled${i} > 0), MAX(blank AND ways${i} > 1), MAX(placed AND ways${i} > 1)`,
+  const path = parent && [{ child: { table, key }, parent }];
+  const groups = key.map(
+    (column, i) => (path ? rejoin.original({ path, original: parent.key[i] }) : rejoin.stored(column)).sql,
   );
+  const blanks = groups.filter((_, i) => table.columns[key[i]].family === 'text').map((sql) => `${sql} = ''`);
+  const asText = (sql: string): string =>
+    dialect === 'sqlite' ? `CAST(${sql} AS TEXT)` : `CAST(CONVERT(${sql} USING utf8mb4) AS BINARY)`;
+  const measures = columns.map((column, i) => {
+    const { sql, column: info } = rejoin.stored(column);
+    const inMysql = isNumeric(info) ? sql : `CAST(${sql} AS BINARY)`;
+    const spelling = dialect === 'sqlite' ? `nullif(quote(${sql}), 'NULL')` : inMysql;
+    // SQLite writes a whole REAL with a fraction.
+    const part =
+      info.family === 'float' ? `REPLACE(${asText(`MIN(${sql})`)}, '.0', '')` : asText(`MIN(${sql})`);
+    const isPart = groups.map((whole) => `INSTR(${asText(`MIN(${whole})`)}, ${part}) > 0`).join(' OR ');
+    return `COUNT(${sql}) AS filled${i}, COUNT(DISTINCT ${spelling}) + (COUNT(${sql}) < COUNT(*)) AS ways${i},
+      ${isPart} AS part${i}`;
+  });
+  const tests = columns.map((_, i) => testsOfColumn(move, i));
+  const items = ['SUM(placed)', 'SUM(placed * size)', ...tests.flat().map(([, sql]) => sql)];
   const sql = `SELECT ${items.join(', ')} FROM (
-    SELECT MIN(${allFilled(groups)}) AS placed, MIN(${blanks.join(' OR ') || 0}) AS blank, ${counts.join(', ')}
+    SELECT MIN(${allFilled(groups)}) AS placed, MIN(${blanks.join(' OR ') || 0}) AS blank, COUNT(*) AS size,
+      ${dialect === 'sqlite' ? 'LENGTH' : 'CHAR_LENGTH'}(MIN(${groups[0]})) AS width, ${measures.join(', ')}
     ${rejoin.from().join(' ')} GROUP BY ${groups.join(', ')}) g`;
-  const missing = namesAt(table, key).join(' or ');
-  const reasons = [
-    `it has values in rows ${parent ? `with no match in ${parent.table.name}` : `where ${missing} is NULL`}`,
-    `it has several values in rows where ${missing} is empty`,
-    `rows with the same ${listedAt(table, key)} write it in different ways, or leave it out`,
+
+  return objections(sql, columns, data, ([keys, rows, ...answers]) => {
+    const reasons = tests.map((own, i) => own.find((_, n) => answers[i * own.length + n] > 0)?.[0]);
+    const moving = reasons.filter((reason) => !reason).length;
+    const isWasteful = !parent && move.columns.length === 0 && keys * (key.length + moving) > rows * moving;
+    const waste = `a table keyed by ${listedAt(table, key)} would store more values than it saves`;
+    return reasons.map((reason) => reason ?? (isWasteful ? waste : undefined));
+  });
+}
+
+function testsOfColumn({ table, key, parent }: Move, i: number): Test[] {
+  const [all, any] = [listedAt(table, key), namesAt(table, key).join(' or ')];
+  const forNewTable: Test[] = [
+    [`it is a part of ${any}, and so is better computed than looked up`, `MIN(part${i})`],
+    [`${all} is too wordy to key a table`, `AVG(width) > ${LONGEST_USUAL_KEY}`],
   ];
-  return objections(sql, columns, data, (answer, i) => reasons.find((_, n) => answer[3 * i + n] > 0));
+  return [
+    ...(parent ? [] : forNewTable),
+    [
+      `it has values in rows ${parent ? `with no match in ${parent.table.name}` : `where ${any} is NULL`}`,
+      `MAX(NOT placed AND filled${i} > 0)`,
+    ],
+    [`it has several values in rows where ${any} is empty`, `MAX(blank AND ways${i} > 1)`],
+    [`rows with the same ${all} write it in different ways, or leave it out`, `MAX(placed AND ways${i} > 1)`],
+  ];
 }
 
 /** For each copy, why it cannot be dropped. They all have the same path. */
@@ -64,10 +91,10 @@ export function objectionsToDropping(
     (copy) => `SUM(NOT (${identical(rejoin.stored(copy.column), rejoin.original(copy), dialect)}))`,
   );
   const parent = copies[0].path.at(-1)!.parent.table.name;
-  return objections(`SELECT ${items.join(', ')} ${rejoin.from().join(' ')}`, copies, data, (answer, i) =>
-    answer[i] > 0
-      ? `${parent} does not give back exactly its value in ${count(answer[i], 'row')}`
-      : undefined,
+  return objections(`SELECT ${items.join(', ')} ${rejoin.from().join(' ')}`, copies, data, (answers) =>
+    answers.map((rows) =>
+      rows > 0 ? `${parent} does not give back exactly its value in ${count(rows, 'row')}` : undefined,
+    ),
   );
 }
 
@@ -78,9 +105,9 @@ export async function objectionToGenerating(
   const { dialect } = data.database;
   const sql = `SELECT SUM(NOT (${generatesStoredValue(generation, dialect)}))
     FROM ${written(generation.table.name, dialect)}`;
-  const [objection] = await objections(sql, [generation], data, ([rows]) =>
+  const [objection] = await objections(sql, [generation], data, ([rows]) => [
     rows > 0 ? `computing it would change the stored value in ${count(rows, 'row')}` : undefined,
-  );
+  ]);
   return objection;
 }
 
@@ -88,11 +115,10 @@ async function objections(
   sql: string,
   subjects: readonly unknown[],
   data: DataAccess,
-  judge: (answer: number[], subject: number) => string | undefined,
+  judge: (answers: number[]) => (string | undefined)[],
 ): Promise<(string | undefined)[]> {
   try {
-    const answer = (await askRow(sql, data)).map(Number);
-    return subjects.map((_, i) => judge(answer, i));
+    return judge((await askRow(sql, data)).map(Number));
   } catch (error) {
     if (!isLocalRefusal(error)) throw error;
     return subjects.map(() => `its values could not be checked: ${error.message}`);
