@@ -1,16 +1,28 @@
-import type { SchemaReview, TableReview } from '../core/review';
+import { groupBy } from '../core/collections';
+import type { SchemaReview, TableReview, Task } from '../core/review';
 import { count } from '../core/words';
 import { printable } from '../report/escape';
-import { needsAttention, reviewFacts, tableFacts } from '../report/review-wording';
+import {
+  checkedNothing,
+  gapSentences,
+  LEADING_TASKS,
+  needsAttention,
+  reviewFacts,
+  tableFacts,
+  taskFacts,
+} from '../report/review-wording';
+import { SEPARATOR } from '../report/wording';
 import { styled } from './terminal';
 import { paragraph, SEVERITY_STYLES, table } from './text-layout';
 
 const SHOWN_KEYS = 3;
 
-/** An overview of the tables, then the findings of each. */
+/** What was not checked, the things to do, an overview of the tables, and then the findings of each. */
 export function* reviewLines(review: SchemaReview, database: string): Iterable<string> {
   yield `${styled('bold', printable(database))}  ${reviewFacts(review)}`;
   if (review.tables.length === 0) return;
+  for (const sentence of gapSentences(review)) yield* paragraph('', sentence, 'yellow');
+  yield* taskLines(review.tasks ?? []);
   yield '';
   const columns = [
     { title: 'Table' },
@@ -23,29 +35,39 @@ export function* reviewLines(review: SchemaReview, database: string): Iterable<s
   yield* table('  ', columns, review.tables.map(overviewRow));
   for (const reviewed of review.tables.filter(needsAttention)) yield* tableLines(reviewed);
 
-  const migrations = review.tables.filter((reviewed) => reviewed.migration).length;
-  if (migrations === 0) return;
+  if (!review.migration) return;
   yield '';
   yield* paragraph(
     '',
-    `--format sql prints a lossless decomposition of ${count(migrations, 'table')}.`,
+    '--format sql prints the changes as one script, with queries for the rows in question.',
     'dim',
   );
 }
 
-/** The scripts as they are, since an escaped name would no longer be the table's. */
+function* taskLines(tasks: Task[]): Iterable<string> {
+  for (const [position, task] of tasks.entries()) {
+    const number = `${position + 1}. `.padStart(4);
+    if (position <= LEADING_TASKS) yield '';
+    if (position >= LEADING_TASKS) {
+      yield* paragraph(number, [task.title, taskFacts(task)].filter(Boolean).join(SEPARATOR));
+      continue;
+    }
+    yield* paragraph(number, task.title, 'bold');
+    yield* paragraph('    ', task.summary);
+    if (taskFacts(task)) yield* paragraph('    ', taskFacts(task), 'dim');
+  }
+}
+
+/** The script as it is, since an escaped name would no longer be the table's. */
 export function migrationLines(review: SchemaReview): string[] {
-  const scripts = (review.migration ? [review] : review.tables).flatMap(({ migration }) =>
-    migration ? [migration.sql.trimEnd()] : [],
-  );
-  if (scripts.length === 0) return ['-- No table has a decomposition to offer.'];
-  const lines = scripts.join('\n\n').split('\n');
+  if (!review.migration)
+    return [checkedNothing(review) ? '-- No table was checked.' : '-- The review has no change to offer.'];
+  const lines = review.migration.sql.trimEnd().split('\n');
   return process.stdout.isTTY ? lines.map(printable) : lines;
 }
 
 function overviewRow(reviewed: TableReview): string[] {
   const { name, status, rows, normalForm, redundantCells, findings, keys } = reviewed;
-  if (status === 'skipped') return [name, '', 'skipped', '', '', ''];
   const shown = keys
     .slice(0, SHOWN_KEYS)
     .map(({ columns, basis }) => `(${columns.join(', ')})${basis === 'observed' ? ' observed' : ''}`);
@@ -54,8 +76,8 @@ function overviewRow(reviewed: TableReview): string[] {
   const keysText = shown.join(', ') || 'none';
   return [
     name,
-    count(rows),
-    normalForm ?? '',
+    status === 'skipped' ? '' : count(rows),
+    normalForm ?? status,
     unlessZero(redundantCells),
     unlessZero(findings.length),
     keysText,
@@ -66,8 +88,9 @@ function* tableLines(reviewed: TableReview): Iterable<string> {
   yield '';
   yield `${styled('bold', printable(reviewed.name))}  ${printable(tableFacts(reviewed))}`;
   if (reviewed.obstacle) yield* paragraph('  ', reviewed.obstacle, 'dim');
-  for (const { severity, code, message } of reviewed.findings) {
+  for (const [code, alike] of groupBy(reviewed.findings, (finding) => finding.code)) {
+    const [{ severity }] = alike;
     yield `  ${styled(SEVERITY_STYLES[severity], severity)}: ${styled('bold', code)}`;
-    yield* paragraph('    ', message);
+    for (const { message } of alike) yield* paragraph(alike.length > 1 ? '  - ' : '    ', message);
   }
 }

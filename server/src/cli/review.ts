@@ -1,6 +1,8 @@
 import { isLocalRefusal } from '../core/errors';
+import type { SchemaReview } from '../core/review';
 import { reviewJson } from '../report/review-json';
 import { findingsOf, questionsOf, type Evidence, type Report } from '../report/model';
+import { checkedNothing, gapSentences } from '../report/review-wording';
 import { printDocument } from './documents';
 import { jsonText } from './json-text';
 import type { Outcome } from './outcome';
@@ -28,10 +30,25 @@ export async function review(session: Session, { format, table: tables }: Review
   else if (format === 'json') await print(jsonText(reviewJson(review)));
   else if (format === 'sql') await printLines(migrationLines(review));
   else await printDocument({ ...report, evidence: await fetchEvidence(report, connection) }, format);
+  if (format === 'sql') for (const sentence of gapSentences(review)) note(sentence);
   return {
     findings: findingsOf(report),
     incomplete: review.tables.filter((table) => table.status !== 'complete').length,
+    ...(checkedNothing(review) && { failure: whyNothing(review) }),
   };
+}
+
+function whyNothing({ tables }: SchemaReview): string {
+  if (tables.length === 0) return 'nothing was checked: the database has no tables';
+  const reasons = new Set(tables.map(({ reason }) => reason));
+  const [first] = tables;
+  const subject =
+    tables.length === 1
+      ? first.name
+      : reasons.size === 1
+        ? 'every table'
+        : `every table, such as ${first.name},`;
+  return `nothing was checked: ${subject} was skipped (${first.reason})`;
 }
 
 async function fetchEvidence(report: Report, connection: Connection): Promise<Evidence[]> {

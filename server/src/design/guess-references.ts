@@ -38,8 +38,18 @@ export function guessReferences(table: TableInfo, catalog: Catalog): Guess[] {
   return rankedGuesses(table, keyIndexOf(catalog)).flatMap(([best]) => (best.faint ? [] : [best]));
 }
 
+const guessesByIndex = new WeakMap<KeyIndex, Map<TableInfo, Guess[][]>>();
+
 /** For each column or set of columns, its guesses from the likeliest on. */
 export function rankedGuesses(table: TableInfo, index: KeyIndex): Guess[][] {
+  return obtain(
+    obtain(guessesByIndex, index, () => new Map()),
+    table,
+    () => makeGuesses(table, index),
+  );
+}
+
+function makeGuesses(table: TableInfo, index: KeyIndex): Guess[][] {
   const singles = table.columns.map((_, position) => columnGuesses(table, position, index));
   const parents = new Set(table.columns.flatMap(({ name }) => index.compositesWith(table, name)));
   const composites = [...parents].flatMap((parent) => compositeGuesses(table, parent));

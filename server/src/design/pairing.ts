@@ -9,7 +9,7 @@ import { parentRowsOf, type Pairing } from '../rank/links';
 import { isUnique } from '../rank/row-groups';
 import { resolveSql } from '../sql/resolve';
 import type { Hop } from './analysis';
-import { requireInMemory, rowsOf, type Scope } from './scope';
+import { rowsOf, wholeTable, type Scope } from './scope';
 import { joinClause } from './selects';
 
 const pairings = new WeakMap<EncodedTable, WeakMap<EncodedTable, Map<string, Pairing>>>();
@@ -17,9 +17,8 @@ const pairings = new WeakMap<EncodedTable, WeakMap<EncodedTable, Map<string, Pai
 /** Undefined when the parent's key is not unique. */
 export async function pairRows(hop: Hop, scope: Scope): Promise<Pairing | undefined> {
   const { data, sample } = scope;
-  await requireInMemory([hop.parent.table], data);
+  const parent = { ...hop.parent, encoded: await wholeTable(hop.parent.table, data) };
   const child = { ...hop.child, encoded: await rowsOf(hop.child.table, scope) };
-  const parent = { ...hop.parent, encoded: await data.table(hop.parent.table) };
   const byParent = obtain(pairings, child.encoded, () => new WeakMap());
   const byKeys = obtain(byParent, parent.encoded, () => new Map());
 

@@ -1,5 +1,6 @@
 // What may be read to learn about a table.
 import type { TableInfo } from '../core/catalog';
+import { obtain } from '../core/collections';
 import { isLocalRefusal, Refusal } from '../core/errors';
 import type { EncodedTable } from '../db/database';
 import type { DataAccess } from '../profile/data';
@@ -20,8 +21,21 @@ export interface Scope {
 
 export async function rowsOf(table: TableInfo, { data, sample }: Scope): Promise<EncodedTable> {
   if (sample?.table === table) return sample.encoded;
-  await requireInMemory([table], data);
-  return data.table(table);
+  return wholeTable(table, data);
+}
+
+const tablesByState = new WeakMap<object, Map<TableInfo, WeakRef<EncodedTable>>>();
+
+/** As `data.table`. While a table's rows are in use they stay the same object, and asking again costs nothing. */
+export async function wholeTable(table: TableInfo, data: DataAccess): Promise<EncodedTable> {
+  const known = obtain(tablesByState, data.state, () => new Map());
+  let encoded: EncodedTable | undefined = known.get(table)?.deref();
+  if (!encoded) {
+    await requireInMemory([table], data);
+    encoded = await data.table(table);
+    known.set(table, new WeakRef(encoded));
+  }
+  return encoded;
 }
 
 /** Refuses from the sizes, so that no time goes into reading what cannot be held. */

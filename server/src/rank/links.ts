@@ -58,7 +58,8 @@ export function linksOf(view: JoinView): Link[] {
     for (const { left, right, condition } of equalitiesIn(step.conditions)) {
       const [a, b] = [left, right].sort((x, y) => x.source.index - y.source.index);
       const [first, second] = [endAt(a.source), endAt(b.source)];
-      if (!first || !second) continue;
+      // A rowid is no column of its table.
+      if (!first || !second || !a.base || !b.base) continue;
       const id = `${a.source.index} ${b.source.index}`;
       const edge = obtain(edges, id, () => ({ step, range: condition.range, first, second }));
       edge.first.key.push(a.index);

@@ -3,17 +3,25 @@ import { findingJson, highlightJson, profilesJson, VERSION } from './json';
 import type { Report } from './model';
 
 export function reviewJson(review: SchemaReview): object {
+  const { tables, tasks = [] } = review;
+  const all = tables.flatMap(({ findings }) => findings);
+  const positions = new Map(all.map((finding, position) => [finding, position]));
   return {
     version: VERSION,
-    findings: review.tables.flatMap((table) =>
+    tasks: tasks.map((task) => ({
+      ...task,
+      findings: task.findings.map(({ table, finding }) => positions.get(tables[table].findings[finding])),
+    })),
+    findings: tables.flatMap((table) =>
       table.findings.map((finding) => ({ table: table.name, ...findingJson(finding) })),
     ),
-    tables: review.tables.map((table) => ({
+    tables: tables.map((table) => ({
       ...table,
       findings: undefined,
       highlights: table.highlights.map((highlight) => highlightJson(table.columns, highlight)),
     })),
     relationships: review.relationships,
+    migration: review.migration,
   };
 }
 

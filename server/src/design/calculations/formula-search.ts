@@ -29,31 +29,34 @@ export function findFormulas(columns: readonly NumberColumn[], rows: number, eff
   const results = new Float64Array(sampled.length);
   const found: Found[] = [];
 
+  const workOut = ({ apply }: Shape, a: number, b: number, c: number, length: number): void => {
+    for (let i = 0; i < length; i++) results[i] = apply(sample[a][i], sample[b][i], sample[c][i]);
+  };
+  /** The constant by which the results give the target, if there is one. */
+  const factorFor = (target: number, { scalable }: Shape): number | undefined => {
+    const [stored, tolerance] = [sample[target], tolerances[target]];
+    const isScaled = scalable && isProportional(stored, results, tolerance, sampled.length);
+    const factors = isScaled ? [1, ...roundFactors(stored, results)] : [1];
+    return factors.find((factor) => fits(stored, results, factor, tolerance, sampled.length));
+  };
+
   for (const shape of SHAPES) {
     const width = Math.min(columns.length, MOST_COLUMNS[shape.operands]);
     if (!effort.afford(PROBES * columns.length * width ** shape.operands)) continue;
     forEachChoice(shape, width, (a, b, c) => {
-      const fill = (length: number): void => {
-        for (let i = 0; i < length; i++) results[i] = shape.apply(sample[a][i], sample[b][i], sample[c][i]);
-      };
-      fill(PROBES);
+      workOut(shape, a, b, c, PROBES);
       for (let target = 0; target < columns.length; target++) {
         if (target === a || target === b || target === c) continue;
-        const [stored, tolerance] = [sample[target], tolerances[target]];
-        if (
-          !fits(stored, results, 1, tolerance, PROBES) &&
-          !(shape.scalable && isProportional(stored, results, tolerance, PROBES))
-        )
-          continue;
-        fill(sampled.length);
-        const isScaled = shape.scalable && isProportional(stored, results, tolerance, sampled.length);
-        const factors = isScaled ? [1, ...roundFactors(stored, results)] : [1];
-        const factor = factors.find((one) => fits(stored, results, one, tolerance, sampled.length));
+        const isLikely = shape.scalable
+          ? isProportional(sample[target], results, tolerances[target], PROBES)
+          : fits(sample[target], results, 1, tolerances[target], PROBES);
+        if (!isLikely) continue;
+        workOut(shape, a, b, c, sampled.length);
+        const factor = factorFor(target, shape);
         // A column that nearly equals another is as likely to differ by right, as a price paid does from the list.
         if (factor === undefined || (factor === 1 && shape.operands === 1) || !effort.afford(8 * rows))
           continue;
-        const operands = [a, b, c].map((at) => columns[at]);
-        found.push(...verify(columns[target], shape, operands, factor, rows));
+        found.push(...verify(columns[target], shape, [columns[a], columns[b], columns[c]], factor, rows));
       }
     });
   }
@@ -91,7 +94,7 @@ function fits(
     else if (Number.isFinite(stored[i] + results[i]) && ++misses > Math.max(1, 2 * MOST_DRIFT * length))
       return false;
   }
-  return hits >= Math.max(2, 3 * misses);
+  return hits >= Math.max(2, (length > PROBES ? 5 : 3) * misses);
 }
 
 /** Whether half of the pairs of rows, of which any may have drifted, have the same ratio. */

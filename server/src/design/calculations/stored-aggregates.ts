@@ -1,7 +1,8 @@
 // Columns that hold a count or a sum of the rows that refer to their own.
 import { obtain } from '../../core/collections';
-import { histogram } from '../../fd/codes';
+import { histogram, sequence } from '../../fd/codes';
 import type { Pairing } from '../../rank/links';
+import { rowsWhere } from '../../rank/row-groups';
 import type { Formula, Hop } from '../analysis';
 import { compareColumn, isClose, toleranceOf, type Comparison } from './comparison';
 import { DISCOUNTED_PRODUCT, forEachChoice, ITSELF, PRODUCT } from './formulas';
@@ -76,9 +77,9 @@ function findAggregates(pairing: Pairing): Omit<Aggregation, 'reference'>[] {
 
 /** Some parent rows with several children, each with the rows of those. */
 function probedFamilies(parentRows: Int32Array, children: Float64Array): Map<number, number[]> {
-  const families = [...children.keys()].filter((row) => children[row] > 1);
+  const families = rowsWhere(sequence(children.length), (row) => children[row] > 1);
   const stride = Math.max(1, Math.floor(families.length / PROBED_FAMILIES));
-  const chosen = families.filter((_, i) => i % stride === 0).slice(0, PROBED_FAMILIES);
+  const chosen = [...rowsWhere(families, (_, i) => i % stride === 0).subarray(0, PROBED_FAMILIES)];
   const probes = new Map(chosen.map((row): [number, number[]] => [row, []]));
   parentRows.forEach((parentRow, row) => probes.get(parentRow)?.push(row));
   return probes;

@@ -38,8 +38,10 @@ export interface Fit {
   splitGroups: number;
 }
 
-const ROWS_OF_A_SPLIT = 3;
-const SHARE_OF_A_SPLIT = 0.2;
+const SPLITS = [
+  { rows: 3, share: 0.2 },
+  { rows: 6, share: 0.1 },
+];
 
 /** NULL is a value like any other. `blank` is the code of the empty string. */
 export function fitOf({ codes, size }: Column, clusters: Clusters, blank = 0): Fit {
@@ -82,7 +84,7 @@ export function fitOf({ codes, size }: Column, clusters: Clusters, blank = 0): F
     fit.exceptions += sizes[group] - agreeing;
     fit.brokenGroups++;
     fit.brokenShares += (sizes[group] - agreeing) / (sizes[group] - 1);
-    if (rival >= ROWS_OF_A_SPLIT && rival >= SHARE_OF_A_SPLIT * sizes[group]) fit.splitGroups++;
+    if (SPLITS.some(({ rows, share }) => rival >= rows && rival >= share * sizes[group])) fit.splitGroups++;
   }
 
   for (let group = 0; strayed && group < sizes.length; group++) {

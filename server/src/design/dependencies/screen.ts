@@ -3,8 +3,10 @@ import { gather } from '../../fd/codes';
 import type { Frame } from './frame';
 
 /** So many rows show some dozens of repeats of any left side that is no near-key. */
-const ROWS_PER_ROOT = 30;
-const FEWEST_ROWS = 4096;
+const ROWS_PER_ROOT = 24;
+const FEWEST_ROWS = 2048;
+/** Where fewer than this share of all rows seem to repeat, a left side is surely a near-key. */
+const FEWEST_REPEATS = 0.025;
 /** Where a tenth of the rows are exceptions, up to a fifth of their pairs differ. Several columns get half. */
 const MOST_DIFFERENCES = 0.3;
 const FORGIVEN_DIFFERENCES = 6;
@@ -16,6 +18,8 @@ export class Screen {
   private readonly commonest: number[] = [];
   /** By hash of a left side's codes, the last row with it. What an earlier call left is checked like any entry. */
   private readonly slots: Int32Array;
+  /** The pairs of columns that proved to be near-keys. Any longer left side with one is too. */
+  private readonly nearKeys = new Set<string>();
 
   constructor(private readonly frame: Frame) {
     const wanted = Math.max(FEWEST_ROWS, ROWS_PER_ROOT * Math.ceil(Math.sqrt(frame.rows.length)));
@@ -25,6 +29,7 @@ export class Screen {
 
   /** The candidates on which rows with the same `lhs` mostly agree; on the `exact` ones they must always. */
   survivors(lhs: readonly number[], candidates: readonly number[], exact?: ReadonlySet<number>): number[] {
+    if (lhs.some((_, omitted) => this.nearKeys.has(lhs.toSpliced(omitted, 1).join()))) return [];
     const left = lhs.map((position) => this.codesOf(position));
     const right = candidates.map((position) => this.codesOf(position));
     const commonest = candidates.map((position) => this.commonest[position]);
@@ -33,13 +38,14 @@ export class Screen {
     const share = lhs.length > 1 ? MOST_DIFFERENCES / 2 : MOST_DIFFERENCES;
     const alive = [...right.keys()];
     const { slots } = this;
-    let work = 0;
+    let [work, repeats] = [0, 0];
     for (let row = 0; row < this.rows.length && alive.length > 0; row++) {
       work += left.length;
       const slot = hashOf(left, row) & (slots.length - 1);
       const other = slots[slot];
       slots[slot] = row;
       if (other >= row || !areAlike(left, row, other)) continue;
+      repeats++;
       work += alive.length;
       for (let i = alive.length - 1; i >= 0; i--) {
         const at = alive[i];
@@ -53,6 +59,12 @@ export class Screen {
       }
     }
     if (!this.frame.effort.afford(work)) return [];
+    const isNearKey =
+      alive.length > 0 && repeats < (FEWEST_REPEATS * this.rows.length ** 2) / this.frame.rows.length;
+    if (isNearKey && lhs.length > 1 && left.every((codes) => !codes.includes(0))) {
+      this.nearKeys.add(lhs.join());
+      return [];
+    }
     // There are few single columns, and they are cheap to group, so they get the benefit of the doubt.
     const isBorneOut = (at: number): boolean => tests[at] > 2 && differences[at] <= share * tests[at];
     return (lhs.length === 1 ? alive : alive.filter(isBorneOut))

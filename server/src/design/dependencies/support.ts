@@ -11,7 +11,7 @@ import { identifies, isForeignKey, type Frame } from './frame';
 /** Of the rows in repeated groups. */
 const MOST_EXCEPTIONS = 0.1;
 /** Of the repeated groups. */
-const MOST_SPLIT_GROUPS = 0.02;
+const MOST_SPLIT_GROUPS = 0.01;
 const MOST_SPLIT_BY_SLIPS = 0.05;
 /** Of the exceptions. With no more, they count as slips. */
 const FEW_MIX_UPS = 0.1;

@@ -26,9 +26,7 @@ export const derivedColumn = tableRule(
       const operands = columnsOf(formula);
       const written = writeFormula(formula, (position) => table.columns[position].name);
       const advice =
-        'column' in formula
-          ? 'If they mean the same, keep one.'
-          : 'Make it a generated column, so that it cannot go stale.';
+        'column' in formula ? 'If they mean the same, keep one.' : 'A generated column would keep it right.';
       return {
         ...calculationFinding(table, derivation, written, advice),
         evidenceSql: selectDerivation(facts, derivation),

@@ -29,9 +29,10 @@ export const driftedCopy = referenceRule(
       const more = others.map(
         (other) => `${reference.child.table.columns[other.copy].name} (${count(other.exceptions, 'row')})`,
       );
+      const missed = `an update miss ${exceptions === 1 && others.length === 0 ? 'that row' : 'those rows'}?`;
       const advice = mayBeSnapshot(set)
-        ? 'This may be a deliberate snapshot; if so, dismiss this hint. If not, did an update miss those rows?'
-        : 'Did an update miss those rows? If so, keep the value in one place.';
+        ? `This may be a deliberate snapshot; if so, dismiss this hint. If not, did ${missed}`
+        : `Did ${missed} If so, keep the value in one place.`;
       const message =
         `${copy} equals ${original} in all but ${count(exceptions)} of ${count(rows, 'row')}` +
         `${example ? `, such as ${example.map(valueLabel).join(' for ')}` : ''}. ` +

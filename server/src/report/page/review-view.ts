@@ -1,28 +1,56 @@
 import { sumOf } from '../../core/collections';
-import type { CandidateKey, Migration, SchemaReview, TableReview } from '../../core/review';
+import type { CandidateKey, Migration, SchemaReview, TableReview, Task } from '../../core/review';
 import { count } from '../../core/words';
 import { reviewDiagram } from '../diagram';
-import { migrationSentence, needsAttention, tableFacts } from '../review-wording';
+import {
+  gapSentences,
+  LEADING_TASKS,
+  migrationSentence,
+  needsAttention,
+  tableFacts,
+  taskFacts,
+} from '../review-wording';
 import type { Context } from './context';
 import { diagramView } from './diagram-view';
 import { badge, button, element, figures, section, sqlDetails, table, type Child } from './dom';
 import { findingItems } from './facts-view';
 
 export function reviewView(review: SchemaReview, context: Context): HTMLElement {
-  const { tables, relationships } = review;
+  const { tables, relationships, tasks = [] } = review;
 
   const details = tables.map((each, position) =>
     needsAttention(each) ? tableDetail(each, position, context) : undefined,
   );
+  const gaps = gapSentences(review);
+  const items = tasks.map((task, position) => taskItem(task, position, review, details, context));
+  const later = items.slice(LEADING_TASKS);
   return element(
     'article',
     {},
+    gaps.length > 0 &&
+      element(
+        'div',
+        'notice warning',
+        gaps.map((sentence) => element('p', {}, sentence)),
+      ),
     figures([
       [count(tables.length), 'Tables'],
       [count(relationships.length), 'Relationships'],
       [count(sumOf(tables, (each) => each.findings.length)), 'Findings'],
       [count(sumOf(tables, (each) => each.redundantCells)), 'Redundant cells'],
     ]),
+    items.length > 0 &&
+      section(
+        'To do',
+        element('ul', 'card', items.slice(0, LEADING_TASKS)),
+        later.length > 0 &&
+          element(
+            'details',
+            {},
+            element('summary', {}, `${count(later.length)} more`),
+            element('ul', 'card', later),
+          ),
+      ),
     diagramView(reviewDiagram(review)),
     tables.length > 0 &&
       section(
@@ -38,12 +66,48 @@ export function reviewView(review: SchemaReview, context: Context): HTMLElement 
   );
 }
 
-function overviewRow(review: TableReview, detail: HTMLElement | undefined): Child[] {
-  const { name, status, normalForm, keys, rows, redundantCells, findings } = review;
+function taskItem(
+  task: Task,
+  position: number,
+  { tables }: SchemaReview,
+  details: (HTMLElement | undefined)[],
+  { host }: Context,
+): HTMLElement {
+  const { title, summary, findings, migration } = task;
+  const links = [...new Set(findings.map(({ table }) => table))].map((at) =>
+    linkTo(tables[at].name, details[at]),
+  );
+  const text = element(
+    'div',
+    {},
+    element(
+      'p',
+      'labels',
+      element('b', {}, `${position + 1}. ${title}`),
+      element('span', 'muted', taskFacts(task)),
+    ),
+    element('p', {}, summary),
+    element('p', 'labels', links),
+  );
+  const open = (): void => host?.post({ type: 'openTaskMigration', task: position });
+  return element(
+    'li',
+    {},
+    element('div', 'spread', text, migration && host && button('Open script', open)),
+    migration && sqlDetails('Script', migration.sql),
+  );
+}
+
+function linkTo(name: string, detail: HTMLElement | undefined): Child {
   const jump = (): void => {
     detail?.focus({ preventScroll: true });
     detail?.scrollIntoView();
   };
+  return detail ? button(name, jump, 'link') : name;
+}
+
+function overviewRow(review: TableReview, detail: HTMLElement | undefined): Child[] {
+  const { name, status, normalForm, keys, rows, redundantCells, findings } = review;
   const keysOf = (basis: CandidateKey['basis']): HTMLElement[] =>
     keys
       .filter((key) => key.basis === basis)
@@ -51,7 +115,7 @@ function overviewRow(review: TableReview, detail: HTMLElement | undefined): Chil
   const observed = keysOf('observed');
   const amount = (value: number): Child => (value > 0 ? count(value) : element('span', 'muted', '–'));
   return [
-    detail ? button(name, jump, 'link') : name,
+    linkTo(name, detail),
     element(
       'span',
       'labels',
