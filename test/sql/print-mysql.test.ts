@@ -3,13 +3,17 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import { printExpression, printSource } from '../../server/src/sql/print';
 import { resolveView } from '../../server/src/sql/resolve';
 import { FUZZ_TIMEOUT, fuzzing } from '../support/fuzzing';
-import { useMariaDb } from '../support/mariadb';
-import { suiteNeeding } from '../support/programs';
+import { onEachServer } from '../support/servers';
 import { expressions, joins, QUERIES_IN_BOTH, ROWS, sorted } from './meaning';
 import { blocksOf, catalogOf, rebuild, shapeOf, spellOut } from './support';
 
-suiteNeeding('mariadbd', 'printing for MariaDB', () => {
-  const server = useMariaDb();
+const ONLY_MYSQL = [
+  "SELECT k FROM l WHERE k MEMBER OF ('[1, 2]')",
+  "SELECT JSON_VALUE(JSON_ARRAY(t), '$[0]' RETURNING DECIMAL(4, 1) DEFAULT '0' ON ERROR) AS j FROM l",
+  'SELECT a.k FROM (TABLE m) a',
+];
+
+onEachServer('printing', (server) => {
   let catalog;
   let connection;
 
@@ -18,9 +22,13 @@ suiteNeeding('mariadbd', 'printing for MariaDB', () => {
       `CREATE TABLE l (k INT, n INT, t VARCHAR(9));
        CREATE TABLE r (t VARCHAR(9), k INT, v INT);
        CREATE TABLE m (k INT, w INT);
-       CREATE FUNCTION touch(i INT) RETURNS INT RETURN i;
+       CREATE FUNCTION touch(i INT) RETURNS INT DETERMINISTIC RETURN i;
        CREATE VIEW joined AS SELECT l.k, CONCAT(l.t, '\\\\', '''') AS t, CAST(v AS CHAR) AS v, n MOD 2 AS odd,
          DATE '2020-01-01' + INTERVAL n DAY AS d FROM l LEFT JOIN r USING (k) WHERE l.t NOT LIKE 'x%';
+       CREATE TABLE hidden (k INT, n INT INVISIBLE);
+       INSERT INTO hidden (k, n) VALUES (1, 7), (2, 2);
+       CREATE VIEW picked AS SELECT JSON_VALUE(JSON_ARRAY(k), '$[0]') AS k FROM l;
+       CREATE VIEW recent AS SELECT k FROM l WHERE n > 0 AND YEAR(NOW()) > 2000;
        CREATE VIEW touching AS SELECT touch(k) AS k FROM l;
        CREATE VIEW above AS SELECT * FROM touching;
        ${ROWS}`,
@@ -64,6 +72,12 @@ suiteNeeding('mariadbd', 'printing for MariaDB', () => {
     `SELECT 'a' "b", N'é', _latin1'x' AS x, _utf8mb4 0x41 AS y, b'101' + 0, 'tab\\t', '\\%', '😀\\\\' AS z`,
     "SELECT t FROM l WHERE t LIKE 'b\\\\\\\\' OR t RLIKE '^\\\\d' OR t SOUNDS LIKE 'a'",
     'SELECT 1--1, 2 -- 3',
+    'SELECT * FROM l NATURAL JOIN hidden',
+    'SELECT h.*, h.n AS own FROM l JOIN hidden h USING (n)',
+    'SELECT k FROM l WHERE EXISTS (SELECT 1 FROM hidden h WHERE h.k = l.k AND n = 7)',
+    'SELECT * FROM picked',
+    'SELECT * FROM recent',
+    ...(server.isMariaDb ? [] : ONLY_MYSQL),
   ])('%s', (query) => expectSameRows(query));
 
   test('random expressions keep their values', { timeout: FUZZ_TIMEOUT }, async () => {
