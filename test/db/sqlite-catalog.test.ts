@@ -74,7 +74,8 @@ test('a broken view, a missing module or an unknown collation leaves the other t
 
 test("a column that needs the application's function or collation costs only itself", async () => {
   const file = makeSqlite(`CREATE TABLE t (id INTEGER PRIMARY KEY, name TEXT COLLATE NOCASE UNIQUE, n INT,
-    slug AS (hex(n)), kept AS (hex(n)) STORED); CREATE INDEX by_slug ON t (hex(n)); INSERT INTO t VALUES (1, 'a', 2)`);
+    slug AS (hex(n)), kept AS (hex(n)) STORED); CREATE INDEX by_slug ON t (name, hex(n));
+    CREATE INDEX by_n ON t (n COLLATE NOCASE); INSERT INTO t VALUES (1, 'a', 2)`);
   new Sqlite(file)
     .unsafeMode()
     .exec(
@@ -93,6 +94,7 @@ test("a column that needs the application's function or collation costs only its
   });
   expect((await read(database, 't')).columns.map((column) => column.cell(0))).toEqual(['1', '2', '32']);
   expect(await select(database, 'SELECT count(*) FROM t')).toEqual([['1']]);
+  expect((await database.estimate(await tableNamed(database, 't'))).rows).toBe(1);
 });
 
 test('knows which tables have a rowid, and which keys can hold NULL', async () => {

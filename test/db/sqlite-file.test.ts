@@ -231,6 +231,14 @@ describe('an attached file', () => {
     expect(versions.size).toBe(2);
   });
 
+  test('costs only itself when SQLite refuses it', async () => {
+    const other = makeSqlite("PRAGMA encoding = 'UTF-16'; CREATE TABLE u (a)");
+    const catalog = await (await open(makeSqlite(ONE_ROW))).catalog([`wide=${other}`]);
+    expect(catalog.unreadableSchemas).toEqual([
+      { name: 'wide', problem: expect.stringMatching(/same text encoding/) },
+    ]);
+  });
+
   test('is never created, and costs only itself when it is missing', async () => {
     const file = makeSqlite(ONE_ROW);
     const catalog = await (await open(file)).catalog(['gone=none.db']);

@@ -60,7 +60,7 @@ async function loadAddon(): Promise<Driver> {
 }
 
 export async function loadBuiltIn({ doubleQuotedStrings = false } = {}): Promise<Driver> {
-  const { DatabaseSync, StatementSync } = await import('node:sqlite');
+  const { DatabaseSync, StatementSync } = await importQuietly();
   if (!('setReturnArrays' in StatementSync.prototype)) throw new Error('node:sqlite is too old');
   return (path) => {
     const database = new DatabaseSync(path, {
@@ -78,6 +78,17 @@ export async function loadBuiltIn({ doubleQuotedStrings = false } = {}): Promise
       close: () => database.close(),
     };
   };
+}
+
+/** Node 22 warns that the module is experimental, which is of no use to whoever reads our output. */
+async function importQuietly(): Promise<typeof import('node:sqlite')> {
+  const { emitWarning } = process;
+  process.emitWarning = () => {};
+  try {
+    return await import('node:sqlite');
+  } finally {
+    process.emitWarning = emitWarning;
+  }
 }
 
 /** The first value of the first row, if there is one. */

@@ -3,7 +3,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { obtain } from '../../core/collections';
-import { DatabaseUnavailable, messageOf } from '../../core/errors';
+import { DatabaseUnavailable, messageOf, Refusal } from '../../core/errors';
 import { foldAscii } from '../../core/tables';
 import { type Driver, loadBuiltIn } from './driver';
 import { keepsChanging, Locked } from './errors';
@@ -112,7 +112,7 @@ export class FileSet {
       try {
         return add(schema, file);
       } catch (error) {
-        if (!(error instanceof DatabaseUnavailable)) throw error;
+        if (!(error instanceof Refusal)) throw error;
         files.unreadable.push({ name: schema, problem: error.message });
         // A lock can go without a trace in the file's stamps.
         if (error instanceof Locked) files.version = randomUUID();

@@ -1,10 +1,11 @@
 // Counting a table's rows and dividing them into ranges.
 import type { TableInfo } from '../../core/catalog';
 import { sumOf } from '../../core/collections';
+import { messageOf } from '../../core/errors';
 import { quoteName, quoteTable } from '../../core/quote';
 import { freeRowidName } from '../../core/tables';
 import { estimatedBytes } from '../encoding/table-builder';
-import { type Connection, firstValue } from './driver';
+import { type Connection, firstValue, type Statement } from './driver';
 
 export const SMALLEST_ROWID = -(2n ** 63n);
 const LARGEST_ROWID = 2n ** 63n - 1n;
@@ -38,9 +39,19 @@ export function rowidSpan(connection: Connection, from: string, rowid: string): 
   return Number(firstValue(connection.prepare(`SELECT ${end('max')} - ${end('min')} + 1`)));
 }
 
+/** For a bare count(*) SQLite takes the smallest index, even one under a collation that it lacks. */
+export function prepareCounting(connection: Connection, sql: string): Statement {
+  try {
+    return connection.prepare(sql);
+  } catch (error) {
+    if (!messageOf(error).startsWith('no such collation')) throw error;
+    return connection.prepare(sql.replace(/^SELECT count\(\*\)/i, 'SELECT count(1)'));
+  }
+}
+
 export function countRows(connection: Connection, from: string, most = Infinity): number {
   const rows = most > Number.MAX_SAFE_INTEGER ? from : `(SELECT 1 FROM ${from} LIMIT ${most})`;
-  return Number(firstValue(connection.prepare(`SELECT count(*) FROM ${rows}`)));
+  return Number(firstValue(prepareCounting(connection, `SELECT count(*) FROM ${rows}`)));
 }
 
 /**

@@ -17,7 +17,7 @@ import { FileSet } from './file-set';
 import { readFormat, readState } from './file-state';
 import type { OpenFiles } from './open-files';
 import { readSqlite } from './read';
-import { estimateSqlite, rowidToReadBy } from './rows';
+import { estimateSqlite, prepareCounting, rowidToReadBy } from './rows';
 import { UnpackingThread } from './unpacking-thread';
 import { exactly, idOfValue, showValue, textEncodingOf } from './values';
 
@@ -136,7 +136,7 @@ class SqliteDatabase implements Database {
     requireSelect(sql);
     budget.checkTime();
     return this.reading(undefined, (connection) => {
-      const statement = connection.prepare(sql);
+      const statement = prepareCounting(connection, sql);
       const rows: Cell[][] = [];
       for (const row of maxRows > 0 ? statement.iterate() : []) {
         if (rows.push(row.map(showValue)) >= maxRows) break;
