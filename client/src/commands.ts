@@ -5,7 +5,6 @@ import {
   env,
   Uri,
   workspace,
-  type ExtensionContext,
 } from 'vscode';
 import type { Location } from 'vscode-languageclient';
 import { Refusal } from '../../server/src/core/errors';
@@ -16,6 +15,7 @@ import { pickConnection, switchConnection } from './connections/choose';
 import { importFromSqltools } from './connections/import-sqltools';
 import { enterPassword, makeDefault, removeConnection, setOnRequest } from './connections/manage';
 import { openExample } from './example';
+import { showManual } from './manual';
 import { reportingFailure } from './notices';
 import { ReportPanel } from './panels/report-panel';
 import { RowsPanel } from './panels/rows-panel';
@@ -129,16 +129,10 @@ function otherCommands({ context, server }: Session): Handlers {
     'jediSql.getStarted': () =>
       commands.executeCommand('workbench.action.openWalkthrough', `${context.extension.id}#start`),
     'jediSql.openManual': () => showManual(context, 'editor.md'),
-    [CLIENT_COMMANDS.showRule]: (code?: string) => showManual(context, 'rules.md', code),
+    'jediSql.showRules': () => showManual(context, 'rules.md'),
     'jediSql.showOutput': () => server.output.show(),
     'jediSql.restartServer': () => server.restart(),
   };
-}
-
-/** The manual is installed with the extension, so it needs no network. */
-async function showManual({ extensionUri }: ExtensionContext, page: string, fragment = ''): Promise<void> {
-  const uri = Uri.joinPath(extensionUri, 'docs', page).with({ fragment });
-  await commands.executeCommand('markdown.showPreviewToSide', uri);
 }
 
 async function connectionById({ server }: Session, id: string): Promise<ConnectionInfo> {

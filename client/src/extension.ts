@@ -3,6 +3,7 @@ import { registerCommands } from './commands';
 import { watchForRefusedPasswords } from './connections/manage';
 import { Passwords } from './connections/passwords';
 import { gathered } from './gathered';
+import { serveRules } from './manual';
 import { Server } from './server';
 import { isSql } from './sql-files';
 import { showStatusBar } from './status-bar';
@@ -20,6 +21,7 @@ export function activate(context: ExtensionContext): void {
   });
   context.subscriptions.push(
     registerCommands(session),
+    serveRules(context),
     showViews(server),
     showStatusBar(server),
     watchForRefusedPasswords(session),

@@ -22,7 +22,7 @@ test('a finding has its range, its severity and a link to the installed manual',
   const { file } = await openShop(`-- 🙂\r\n/* 🙂 */ ${FAN_OUT}`);
   const { range, severity, codeDescription } = await file.diagnostic('fan-out');
   expect([file.document.getText(range), severity]).toEqual(['SUM(o.total)', 2]);
-  expect(decodeURIComponent(codeDescription.href)).toBe('command:jediSql.showRule?["fan-out"]');
+  expect(codeDescription.href).toBe('jedi-sql-rule:/fan-out.md');
   file.close();
   await untilGone(file, 'fan-out');
 });
@@ -100,7 +100,7 @@ test('a mistake in a directive is marked', async () => {
 test('a plain editor gets text hovers, and rows and profiles as files', async () => {
   const capabilities = { window: { showDocument: { support: true } } };
   const { file, editor } = await openShop(FAN_OUT, { options: {}, capabilities });
-  expect(await file.hoverUntil('JOIN', /dependencies/)).toMatch(/^One row for each items · 360 rows/);
+  expect(await file.hoverUntil('JOIN', /dependencies/)).toMatch(/^One row for each item · 360 rows/);
   const { href } = (await file.diagnostic('fan-out')).codeDescription;
   expect(href).toMatch(/#fan-out$/);
   expect(fs.readFileSync(fileURLToPath(href), 'utf8')).toMatch(/^#+ `?fan-out/m);

@@ -14,7 +14,7 @@ test('each keyword of a join shows its own step, with no set-up', async () => {
       AND c.id NOT IN (SELECT customer_id FROM orders WHERE id <= 5);`);
   const first = await file.hoverUntil('JOIN', /in all/);
   expect(first).toMatch(
-    /^\*\*One row for each items\*\* · 360 rows[^]*\*\*items ⋈ orders\*\* · many-to-one · every row on both/,
+    /^\*\*One row for each item\*\* · 360 rows[^]*\*\*items ⋈ orders\*\* · many-to-one · every row on both/,
   );
   expect(await file.hoverUntil('ON o', DONE)).toMatch(/\*\*items ⋈ orders\*\*/);
   expect(await file.hoverUntil('LEFT', DONE)).toMatch(
@@ -48,7 +48,7 @@ test('a hover tells of the whole join so far, and repeats no dependency of an ea
   expect(first).toContain('c.zip → c.city');
   expect(first).not.toContain('WHERE');
   const second = await file.hoverUntil('LEFT', /in all/);
-  expect(second).toMatch(/171 rows, 6 after WHERE[^]*Each customers appears up to 3 times/);
+  expect(second).toMatch(/171 rows, 6 after WHERE[^]*Each customer appears up to 3 times/);
   expect(second).toContain('leaves out 3 of 60 rows of customers');
   expect(second).not.toContain('c.zip → c.city');
 });
@@ -66,7 +66,7 @@ test('with only migrations, what is proved still shows, and no count does', asyn
   const file = editor.open(path.join(folder, 'q.sql'), ORDERS);
   const hover = await file.hoverUntil(
     'JOIN',
-    /One row for each orders[^]*Many-to-one is proved[^]*Only the schema/,
+    /One row for each order[^]*Many-to-one is proved[^]*Only the schema/,
   );
   expect(hover).not.toMatch(/\d rows?\b/);
   expect(await file.hover('customer_id')).not.toMatch(/\d rows?\b|Not /);

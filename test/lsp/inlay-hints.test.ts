@@ -27,7 +27,7 @@ test('they show loss and the rows after WHERE, and name steps that share a line'
     SELECT * FROM items i JOIN orders o ON o.id = i.order_id WHERE picked(i.id)`);
   await untilHint(file, /after WHERE/);
   expect(await untilHint(file, /before WHERE/)).toEqual([
-    'o: N:1 · 357 rows · drops 3 rows of items',
+    'o: N:1 · 357 rows · drops 3',
     'c: N:1 · 6 of 357 rows after WHERE',
     'N:1 · 360 rows before WHERE',
   ]);

@@ -262,6 +262,9 @@ export interface ServerNotifications {
   'jediSql/choicesChanged': Choices;
 }
 
+/** For an extended client, a diagnostic links to `RULE_SCHEME:/CODE.md`: that rule's section of the manual. */
+export const RULE_SCHEME = 'jedi-sql-rule';
+
 /** Commands that an extended client registers. Hover links and code actions call them with one argument. */
 export const CLIENT_COMMANDS = {
   /** A Target: opens its full profile. */
@@ -274,8 +277,6 @@ export const CLIENT_COMMANDS = {
   switchConnection: 'jediSql.switchConnection',
   /** `{ connection }`: prompts for the password, stores it and sends `jediSql/refresh`. */
   enterPassword: 'jediSql.enterPassword',
-  /** A rule's code: shows its section of the manual. */
-  showRule: 'jediSql.showRule',
 } as const;
 
 /**

@@ -13,7 +13,7 @@ export function firstMinute(workbench) {
     await window.openFile('orders.sql');
     await eventually(() => window.editorText()).toContain('N:1 · 1,485 rows');
     const hover = await (await window.hover('JOIN customers', { until: 'Show all' })).innerText();
-    expect(hover).toMatch(/One row for each orders · 1,485 rows[^]*orders ⋈ customers · many-to-one/);
+    expect(hover).toMatch(/One row for each order · 1,485 rows[^]*orders ⋈ customers · many-to-one/);
     expect(hover).toContain('c.zip → c.city, c.state');
     await window.statusItem('JEDI: shop.db').waitFor();
     expect(fs.readdirSync(folder).filter((name) => !/\.(sql|db)$/.test(name))).toEqual([]);

@@ -5,10 +5,9 @@ import { covers, type Range, type TextEdit } from '../../core/range';
 import type { Severity } from '../../core/rule-codes';
 import { printable } from '../../report/escape';
 import { rangeInFile } from '../../sql/placement';
-import { commandUri } from '../command-uri';
 import { SEARCHING } from '../connections/link';
 import type { Peer } from '../peer';
-import { CLIENT_COMMANDS } from '../protocol';
+import { RULE_SCHEME } from '../protocol';
 import { isOnRequest, obstacleOf, type Entry, type Layout } from './layout';
 import type { SqlFile } from './sql-file';
 import { moved, shownIn } from './typing';
@@ -81,7 +80,7 @@ export class Diagnostics {
 
   /** An extended client renders the manual. Any other is given its file. */
   private linkTo(code: string): CodeDescription | undefined {
-    if (this.peer.isExtended) return { href: commandUri(CLIENT_COMMANDS.showRule, [code]) };
+    if (this.peer.isExtended) return { href: `${RULE_SCHEME}:/${code}.md` };
     return this.rulesPage ? { href: `${this.rulesPage}#${code}` } : undefined;
   }
 

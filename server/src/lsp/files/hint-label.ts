@@ -2,7 +2,7 @@ import type { Profile, StepProfile, StepSide } from '../../core/profile';
 import { count } from '../../core/words';
 import { hasCardinality, isFilter, SEPARATOR, stepLabel } from '../../report/wording';
 
-/** "1:N · 7 of 2,240 rows after WHERE · repeats Invoice · drops 3 rows of Invoice" */
+/** "1:N · 7 of 2,240 rows after WHERE · repeats Invoice · drops 3" */
 export function hintLabel(profile: Profile, step: StepProfile, isFiltered: boolean): string {
   const { left, right, kind } = step;
   const leftName = nameOf(profile, left) ?? 'earlier rows';
@@ -14,8 +14,8 @@ export function hintLabel(profile: Profile, step: StepProfile, isFiltered: boole
   if (isFilter(step) || step.rows === 0) return stepLabel(step);
 
   const loss = (side: StepSide): string => {
-    const name = nameOf(profile, side);
-    return `drops ${count(side.unmatched, 'row')}${name ? ` of ${name}` : ''}`;
+    const name = side === right && nameOf(profile, side);
+    return `drops ${count(side.unmatched)}${name ? ` of ${name}` : ''}`;
   };
   // A lookup table's unused rows are no loss.
   const isLookup = left.mostMatches <= 1;

@@ -27,9 +27,10 @@ export function uncheckedIn(entry: Entry, block: number): string[] {
 }
 
 /** How many of the file's queries show no finding only because they could not be checked. */
-export function uncheckedQueries({ entries, scope }: Layout): FileStatus['unchecked'] {
+export function uncheckedQueries({ entries, scope }: Layout, unfinished?: Entry): FileStatus['unchecked'] {
   if (!scope.editor.diagnostics) return undefined;
   const reasons = entries.flatMap(({ analysis, link }, position) => {
+    if (entries[position] === unfinished) return [];
     if (!analysis) return TOO_LONG;
     if (analysis.lint?.isCurrent)
       return analysis.lint.problem ?? analysis.lint.value?.skipped[0]?.reason ?? [];

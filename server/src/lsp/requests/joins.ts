@@ -65,7 +65,7 @@ export async function fileStatus(
     reason: link?.reason,
     problem: problem ?? link?.problem,
     pending: sumOf(entries, ({ analysis }) => analysis?.pending ?? 0),
-    unchecked: uncheckedQueries(layout),
+    unchecked: uncheckedQueries(layout, file.typing.unfinishedIn(layout)?.entry),
     hasNoSql: file.isProgram && entries.length === 0 && !problem,
   };
 }

@@ -2,6 +2,7 @@
 import { CompletionItemKind } from 'vscode-languageserver';
 import { listed } from '../../../core/words';
 import { meaningOfJoin } from '../../../logic/meaning';
+import { rowName } from '../../../report/meaning-wording';
 import type { Expression } from '../../../sql/ast';
 import type { Source, SourceColumn } from '../../../sql/blocks';
 import { childrenOf, columnsIn, isAggregate } from '../../../sql/expressions';
@@ -76,7 +77,7 @@ export function groupingKeys({ blocks: [block], resolved }: Caret, style: Style)
     );
     const isWhole = subjects.length > 0 && keys.every(({ term }) => meaning.determinedBy(subjects).has(term));
     const effect = isWhole
-      ? `one group for each ${listed(subjects.map(titleOfSource))}`
+      ? `one group for each ${listed(subjects.map(titleOfSource).map(rowName))}`
       : `one group for each ${keys.length > 1 ? 'combination' : 'value'}`;
     return { name: text, text, effect, kind: CompletionItemKind.Reference };
   });

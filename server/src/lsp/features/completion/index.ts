@@ -1,9 +1,15 @@
-import { CompletionTriggerKind, InsertTextFormat, InsertTextMode } from 'vscode-languageserver';
+import {
+  CompletionItemKind,
+  CompletionTriggerKind,
+  InsertTextFormat,
+  InsertTextMode,
+} from 'vscode-languageserver';
 import type { CompletionItem, CompletionList, CompletionParams } from 'vscode-languageserver';
 import type { TableInfo } from '../../../core/catalog';
 import { obtain } from '../../../core/collections';
 import type { Statement } from '../../../core/statement';
 import { printable } from '../../../report/escape';
+import { CARDINALITY_WORDS } from '../../../report/wording';
 import { offsetInStatement } from '../../../sql/placement';
 import type { Session } from '../../connections/session';
 import type { Context } from '../../context';
@@ -145,7 +151,11 @@ function itemOf(
   const wording = able?.labelDetailsSupport
     ? {
         label: printable(name),
-        labelDetails: { detail: qualifier && ` ${printable(qualifier)}`, description },
+        labelDetails: {
+          detail: qualifier && ` ${printable(qualifier)}`,
+          description: description && abridged(description),
+        },
+        documentation: kind === CompletionItemKind.Reference ? description : undefined,
         detail: sql,
       }
     : { label: sql, detail: description };
@@ -160,4 +170,12 @@ function itemOf(
       insertTextMode: text.includes('\n') ? InsertTextMode.asIs : undefined,
     },
   ];
+}
+
+/** The list cuts off what goes past some forty characters. */
+function abridged(effect: string): string {
+  return Object.entries(CARDINALITY_WORDS).reduce(
+    (text, [short, words]) => text.replace(words, short),
+    effect,
+  );
 }

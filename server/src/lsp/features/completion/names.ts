@@ -29,7 +29,7 @@ export function tableNames(
   const beginsRight = (name: string): number => Number(name.toLowerCase().startsWith(typed));
   const tables = catalog.tables
     .filter((table) => sameName(table.schema, schema) && isWanted(table.name))
-    .sort((a, b) => beginsRight(b.name) - beginsRight(a.name))
+    .sort((a, b) => beginsRight(b.name) - beginsRight(a.name) || (a.name < b.name ? -1 : 1))
     .slice(0, most)
     .map(({ name, kind, columns }) => ({
       name,

@@ -4,6 +4,7 @@ import { isSubset } from '../../../core/collections';
 import { declaredKeys } from '../../../core/tables';
 import { count } from '../../../core/words';
 import type { Meaning } from '../../../logic/meaning';
+import { rowName } from '../../../report/meaning-wording';
 import { SEPARATOR } from '../../../report/wording';
 import type { Join, Source, SourceColumn } from '../../../sql/blocks';
 import { titleOfSource } from '../../../sql/names';
@@ -71,7 +72,7 @@ export function hopsThrough({ far, leadsToParent }: Path, relationships: Relatio
     const own = table.columns.filter(({ name }) => !both.includes(name) && !table.primaryKey.includes(name));
     const isKeyedByBoth =
       hasKeyAmong(table, both) && !hasKeyAmong(table, far.columns) && !hasKeyAmong(table, near.columns);
-    return isKeyedByBoth || own.length < MOST_OWN_COLUMNS_OF_LINK;
+    return isKeyedByBoth || own.length <= MOST_OWN_COLUMNS_OF_LINK;
   });
 }
 
@@ -93,7 +94,9 @@ export function effectOf(path: Path, join: Join, soFar: Meaning, farIsUnique = i
   if (!farIsUnique) {
     const repeats = counts && pairs > counts.near.matched;
     if (repeats && !isFirst)
-      facts.push(`${Number((pairs / counts.near.matched).toFixed(1))} for each ${name}`);
+      facts.push(
+        `${Number((pairs / counts.near.matched).toFixed(1))} for each ${source.table ? rowName(name) : name}`,
+      );
     else facts.push(`${repeats ? 'repeats' : 'may repeat'} ${name}`);
   }
   if (unmatched > 0 && join.type === 'inner')

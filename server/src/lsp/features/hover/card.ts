@@ -1,7 +1,6 @@
 import { MarkupKind, type Command, type MarkupContent } from 'vscode-languageserver';
 import { count, plainText, type Prose } from '../../../core/words';
 import { escapeMarkdown, markdownOf, printable } from '../../../report/escape';
-import { commandUri } from '../../command-uri';
 import type { Peer } from '../../peer';
 
 /** A line of a hover. Its parts are set apart by dots, and all of its text is escaped. */
@@ -50,5 +49,8 @@ function plainLine({ title, text }: Line): string {
 }
 
 function markdownLink({ title, command, arguments: values }: Command): string {
-  return `[${escapeMarkdown(title)}](${commandUri(command, values)})`;
+  // The editor decodes the query twice, so a percent sign in a name or a URI goes as a JSON escape.
+  const json = JSON.stringify(values).replaceAll('%', '\\u0025');
+  const query = encodeURIComponent(json).replace(/[()]/g, (bracket) => (bracket === '(' ? '%28' : '%29'));
+  return `[${escapeMarkdown(title)}](command:${command}?${query})`;
 }

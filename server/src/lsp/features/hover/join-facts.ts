@@ -54,11 +54,19 @@ function lossSentence(profile: Profile): string | undefined {
   return losses.length > 0 ? `So far it leaves out ${listed(losses)}.` : 'So far no row is left out.';
 }
 
-export function stepLines(profile: Profile, step: StepProfile, { withRows }: { withRows: boolean }): Line[] {
+export function stepLines(
+  profile: Profile,
+  step: StepProfile,
+  { withRows, underlined }: { withRows: boolean; underlined: readonly Finding[] },
+): Line[] {
   const title = listedStepTitle(profile, step);
   if (isFilter(step)) return [{ title, text: stepFacts(profile, step) }];
   const { schemaOnly } = profile;
-  const sides = schemaOnly ? [] : matchingParts(profile, step);
+  const isUnderlined = (part: string): boolean =>
+    underlined.some(
+      ({ code, message }) => code === 'dropped-rows' && message.includes(part.split(' row')[0]),
+    );
+  const sides = schemaOnly ? [] : matchingParts(profile, step).filter((part) => !isUnderlined(part));
   // Unmatched rows take many words, so each side gets a line of its own.
   const isBrief = step.left.unmatched + step.right.unmatched === 0;
   const facts = [
@@ -77,7 +85,7 @@ function matchSentence(profile: Profile, { left, right }: StepProfile): string |
   const side = [left, right].find(({ alwaysMatched, unmatched }) => alwaysMatched && unmatched === 0);
   const source = side && profile.sources.findIndex(({ columns }) => columns.includes(side.columns[0]));
   if (source === undefined || source < 0) return undefined;
-  return `A foreign key gives each ${sourceName(profile, source)} a match.`;
+  return `A foreign key gives every row of ${sourceName(profile, source)} a match.`;
 }
 
 /**

@@ -81,8 +81,9 @@ export function joinCard(spot: Spot, join: JoinSite, step: StepSite, peer: Peer)
   const whole = known?.profile.steps.length
     ? wholeJoinLines(known.profile, step.id === join.id && join.hasFilter)
     : [];
+  const underlined = underlinedAt(spot);
   const lines = counted
-    ? [...whole, ...stepLines(counted.profile, counted.counts, { withRows: whole.length === 0 })]
+    ? [...whole, ...stepLines(counted.profile, counted.counts, { withRows: whole.length === 0, underlined })]
     : [{ title }];
   if ((known ?? counted)?.isOutdated) lines.push({ text: [OUTDATED + (isIdle ? '' : ' Measuring again…')] });
   if (measurement?.problem) {
@@ -96,7 +97,7 @@ export function joinCard(spot: Spot, join: JoinSite, step: StepSite, peer: Peer)
   } else {
     const { profile } = known;
     const earlier = earlierSteps(join, step).flatMap((input) => knownProfile(entry, input)?.profile ?? []);
-    lines.push(...caveatLines(profile), ...dependencyLines(profile, earlier, underlinedAt(spot)), {
+    lines.push(...caveatLines(profile), ...dependencyLines(profile, earlier, underlined), {
       text: [totalOf(profile)],
       links: [offers.showAll(target, peer), again],
     });

@@ -1,7 +1,8 @@
 // Cards for a CTE or derived table and its columns. All that they say is proved.
+import type { Catalog } from '../../../core/catalog';
 import { listed, shortened, type Prose } from '../../../core/words';
 import { meaningOf, meaningOfSource } from '../../../logic/meaning';
-import type { Catalog } from '../../../core/catalog';
+import { rowName } from '../../../report/meaning-wording';
 import type { Source, SourceColumn } from '../../../sql/blocks';
 import { titleOfSource } from '../../../sql/names';
 import { originOf } from '../name-at';
@@ -45,6 +46,8 @@ function grainProse(source: Source, catalog: Catalog): Prose {
   }
   const [block, ...others] = source.query?.blocks ?? [];
   if (!block || others.length > 0) return ['Nothing keeps its rows from repeating'];
-  const grouped = block.groupBy ? 'group' : listed(meaningOf(block, catalog).grain().map(titleOfSource));
+  const grouped = block.groupBy
+    ? 'group'
+    : listed(meaningOf(block, catalog).grain().map(titleOfSource).map(rowName));
   return [`One row for each ${grouped} (proved), but no column of it tells them apart`];
 }
