@@ -1,11 +1,4 @@
-import {
-  commands,
-  ConfigurationTarget,
-  Disposable,
-  env,
-  Uri,
-  workspace,
-} from 'vscode';
+import { commands, ConfigurationTarget, Disposable, env, Uri, workspace } from 'vscode';
 import type { Location } from 'vscode-languageclient';
 import { Refusal } from '../../server/src/core/errors';
 import { CLIENT_COMMANDS, SETTINGS_SECTION } from '../../server/src/lsp/protocol';

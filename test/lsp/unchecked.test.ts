@@ -44,6 +44,15 @@ test('a misspelt rule is named on its directive, and a mistake that is marked is
   expect(await file.hover('c.zip')).toBe('');
 });
 
+test('an editor without our status bar is told when the database has none of the tables', async () => {
+  const settings = { defaultConnection: 'shop.db' };
+  const { file } = await openShop('SELECT * FROM hive JOIN harvest USING (id);', { options: {}, settings });
+  await until(() => file.diagnostics.length);
+  expect(file.diagnostics).toMatchObject([
+    { severity: 3, message: expect.stringMatching(/^Nothing was checked: shop/) },
+  ]);
+});
+
 test('the status of a file counts the queries that were passed over', async () => {
   const { file, editor } = await openShop(`${FAN_OUT}SELECT * FROM orders JOIN {{ other }} USING (id);`);
   const status = () => editor.request('jediSql/fileStatus', { uri: file.uri });

@@ -22,7 +22,6 @@ import { SERVER_COMMANDS, SETTINGS_SECTION, type WithProgress } from './protocol
 import { REQUESTS } from './requests';
 import { answer } from './requests/call';
 import { executeCommand } from './requests/commands';
-import { Delayed } from './work/timing';
 
 const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: { openClose: true, save: true, change: TextDocumentSyncKind.Incremental },
@@ -34,7 +33,7 @@ const CAPABILITIES: ServerCapabilities = {
   workspace: { workspaceFolders: { supported: true, changeNotifications: true } },
 };
 const ACTION_KINDS = { codeActionKinds: [CodeActionKind.QuickFix, CodeActionKind.RefactorRewrite] };
-const SEARCH_PAUSE_MILLISECONDS = 500;
+const DDL_FILES = '**/*.{sql,sq,sqm}';
 
 /** Serves one editor, on standard input and output unless the process was started with `--node-ipc`. */
 export function startServer({ workerPath }: { workerPath: string }): void {
@@ -53,10 +52,13 @@ export function startServer({ workerPath }: { workerPath: string }): void {
   connection.listen();
 }
 
-function followDocuments({ peer: { connection }, files }: Context): void {
+function followDocuments({ peer: { connection }, files, workspace }: Context): void {
   connection.onDidOpenTextDocument(({ textDocument }) => files.open(textDocument));
   connection.onDidChangeTextDocument((params) => files.edit(params));
-  connection.onDidSaveTextDocument(({ textDocument }) => files.save(textDocument.uri));
+  connection.onDidSaveTextDocument(({ textDocument }) => {
+    files.save(textDocument.uri);
+    workspace.onFileEvent(textDocument.uri);
+  });
   connection.onDidCloseTextDocument(({ textDocument }) => files.close(textDocument.uri));
 }
 
@@ -84,10 +86,14 @@ function followWorkspace(
     );
   }
 
-  const searching = new Delayed(() => workspace.searchAgain());
-  connection.onDidChangeWatchedFiles(() => searching.within(SEARCH_PAUSE_MILLISECONDS));
+  connection.onDidChangeWatchedFiles(({ changes }) =>
+    changes.forEach(({ uri }) => workspace.onFileEvent(uri)),
+  );
   if (supported?.didChangeWatchedFiles?.dynamicRegistration) {
-    const watchers = [{ globPattern: DATABASE_FILES, kind: WatchKind.Create | WatchKind.Delete }];
+    const watchers = [
+      { globPattern: DATABASE_FILES, kind: WatchKind.Create | WatchKind.Delete },
+      { globPattern: DDL_FILES },
+    ];
     peer.detach(connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }));
   }
 }

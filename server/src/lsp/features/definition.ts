@@ -1,11 +1,12 @@
 import type { DefinitionParams, Location } from 'vscode-languageserver';
-import type { TableInfo } from '../../core/catalog';
 import type { Range } from '../../core/range';
 import { findNamed } from '../../sql/names';
+import { findDeclaration } from '../connections/declarations';
+import type { Session } from '../connections/session';
 import type { Context } from '../context';
 import { inSlices } from '../work/timing';
 import { nameAt, originOf, tableOf, type Named } from './name-at';
-import { locate, type Spot } from './spot';
+import { locate } from './spot';
 
 /** Aliases and CTEs are defined in the statement; tables and columns in DDL, wherever the workspace has it. */
 export async function definition(params: DefinitionParams, context: Context): Promise<Location | null> {
@@ -21,7 +22,7 @@ export async function definition(params: DefinitionParams, context: Context): Pr
   const column = named.kind === 'column' ? named.base?.column.name : undefined;
   const { session } = entry.link;
   if (!table || !session) return null;
-  return inOpenFiles(spot, table, column, context);
+  return ddlOf(context, session, file.uri, table.name, column);
 }
 
 function inStatement(named: Named): Range | undefined {
@@ -32,16 +33,20 @@ function inStatement(named: Named): Range | undefined {
   return source.foreign ? undefined : source.cte?.name.range;
 }
 
-async function inOpenFiles(
-  { entry: { link } }: Spot,
-  table: TableInfo,
-  column: string | undefined,
-  { files }: Context,
+/** Where the workspace's schema declares a table or its column, or else where an open file creates it. */
+export async function ddlOf(
+  context: Context,
+  session: Session,
+  uri: string | undefined,
+  table: string,
+  column?: string,
 ): Promise<Location | null> {
-  for (const file of files.all) {
-    const entries = (await file.current()).entries.filter((entry) => entry.link.session === link.session);
+  const declared = await findDeclaration(context, session, uri, table, column);
+  if (declared) return declared;
+  for (const file of context.files.all) {
+    const entries = (await file.current()).entries.filter(({ link }) => link.session === session);
     for await (const entry of inSlices(entries)) {
-      const created = entry.analysis?.resolved.createdTables.find((one) => one.table === table);
+      const created = entry.analysis?.resolved.createdTables.find((one) => one.table?.name === table);
       const range =
         column === undefined ? created?.nameRange : findNamed(created?.columns ?? [], column)?.range;
       if (range) return { uri: file.uri, range: file.rangeOf(entry, range) };

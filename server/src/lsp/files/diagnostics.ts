@@ -11,6 +11,7 @@ import { RULE_SCHEME } from '../protocol';
 import { isOnRequest, obstacleOf, type Entry, type Layout } from './layout';
 import type { SqlFile } from './sql-file';
 import { moved, shownIn } from './typing';
+import { wrongDatabaseIn } from './unchecked';
 
 /** A diagnostic by its offsets in the file. */
 interface Mark {
@@ -44,7 +45,7 @@ export class Diagnostics {
   }
 
   publish(layout: Layout): void {
-    this.shown = layout.scope.editor.diagnostics ? this.marksOf(layout) : [];
+    this.shown = layout.scope.editor.diagnostics ? [...this.fileMarks(layout), ...this.marksOf(layout)] : [];
     this.send(
       this.shown.map(({ range, severity, message, code }) => ({
         range: this.file.positionsOf(range),
@@ -61,12 +62,26 @@ export class Diagnostics {
     this.send([]);
   }
 
+  /** What was passed over, where silence would pass for approval. */
+  private fileMarks(layout: Layout): Mark[] {
+    const note = (start: number, length: number, message: string): Mark => ({
+      range: { start, end: start + length },
+      severity: 'information',
+      message,
+    });
+    // An extended client says this in its status bar.
+    const problem = layout.problem ?? (this.peer.isExtended ? undefined : wrongDatabaseIn(layout));
+    const unread = (layout.schemaProblems ?? []).map(({ place: { line, column, length }, reason }) => {
+      const start = this.file.document.offsetAt({ line: line - 1, character: column - 1 });
+      return note(start, length, `Left out of the schema: ${reason}`);
+    });
+    return problem ? [note(0, 0, problem), ...unread] : unread;
+  }
+
   private marksOf(layout: Layout): Mark[] {
-    const { entries, problem } = layout;
-    if (problem) return [{ range: { start: 0, end: 0 }, severity: 'information', message: problem }];
     const unfinished = this.file.typing.unfinishedIn(layout)?.entry;
     const findings = findingsIn(layout);
-    return entries.flatMap((entry, position) => {
+    return layout.entries.flatMap((entry, position) => {
       const earlier = (): Mark[] => shownIn(this.shown, entry).filter(({ code }) => code !== undefined);
       const own = entry === unfinished ? [] : findings[position];
       const isNews = ({ range }: Mark): boolean => !own.some((finding) => covers(range, finding.range.start));

@@ -1,7 +1,7 @@
 import { URI } from 'vscode-uri';
 import type { Syntax } from '../../core/catalog';
 import type { Range } from '../../core/range';
-import { isReplayed } from '../../core/replayed';
+import { isMigrationOf, isReplayed, type SchemaProblem } from '../../core/replayed';
 import type { Statement } from '../../core/statement';
 import { count } from '../../core/words';
 import { extentInFile, offsetInStatement } from '../../sql/placement';
@@ -19,8 +19,10 @@ export interface Layout {
   entries: Entry[];
   /** By the name in a `connection` directive; undefined for statements under none. */
   links: Map<string | undefined, Link>;
-  /** The file is a step of the DDL that its schema is replayed from, so it speaks of an earlier schema. */
+  /** A migration speaks of an earlier schema. */
   isMigration?: boolean;
+  /** Its statements that a schema could not replay, as it was last saved. */
+  schemaProblems?: SchemaProblem[];
   /** Why the file as a whole is passed over. */
   problem?: string;
 }
@@ -75,11 +77,14 @@ export async function layOut(source: LayoutSource): Promise<Layout> {
   }
   entries.sort((a, b) => a.statement.start - b.statement.start);
   const { fsPath } = URI.parse(source.uri);
-  const isMigration = [...links.values()].some(
-    ({ session }) =>
-      session?.catalog && isReplayed(session.catalog) && session.catalog.files.includes(fsPath),
-  );
-  return { version, scope, entries, links, isMigration };
+  const isMigration = [...links.values()].some(({ session }) => isMigrationOf(session?.catalog, fsPath));
+  const schemaProblems = scope.definitions.flatMap(({ id }) => {
+    const catalog = source.connections.find(id)?.catalog;
+    return catalog && isReplayed(catalog)
+      ? catalog.problems.filter(({ place }) => place.file === fsPath)
+      : [];
+  });
+  return { version, scope, entries, links, isMigration, schemaProblems };
 }
 
 export function syntaxOf({ session }: Link): Syntax | undefined {

@@ -43,6 +43,16 @@ export function uncheckedQueries({ entries, scope }: Layout, unfinished?: Entry)
   return reasons.length > 0 ? { queries: reasons.length, of: entries.length, reason: reasons[0] } : undefined;
 }
 
+/** Says so if the file's connection has none of the tables that its checked queries name. */
+export function wrongDatabaseIn({ entries, isMigration }: Layout): string | undefined {
+  const tables = entries
+    .flatMap(({ analysis }) => analysis?.lint?.value?.names ?? [])
+    .filter(({ kind }) => kind === 'table');
+  if (isMigration || tables.length === 0 || tables.some(({ standing }) => standing !== 'foreign'))
+    return undefined;
+  return `Nothing was checked: ${entries[0].link.session?.definition.name ?? 'the database'} has none of this file's tables`;
+}
+
 /** Writes each reason to the log once for as long as the file is open. */
 export class UncheckedLog {
   private readonly told = new Set<string>();
