@@ -1,5 +1,7 @@
+import path from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { promisesOf, replayed } from './support';
+import { folderWith } from '../support/cli';
+import { catalogOf, promisesOf, replayed } from './support';
 
 const MAKE = 'CREATE TABLE t (a INT);';
 /** Each works only after the one before. */
@@ -82,6 +84,14 @@ test('a snapshot stands for migrations that start later than the first', async (
   expect(catalog.problems).toMatchObject([
     { reason: expect.stringContaining('LATEST.sql stands for them all') },
   ]);
+});
+
+test('a schema file may lack what the code migrations beside it make', async () => {
+  const lacksNames = async (files) => {
+    const paths = [path.join(folderWith({ 'schema.sql': MAKE, ...files }), 'schema.sql')];
+    return (await catalogOf({ dialect: 'ddl', paths })).mayLackNames;
+  };
+  expect([await lacksNames({}), await lacksNames({ 'migrations/v1.go': '' })]).toEqual([false, true]);
 });
 
 describe('the dialect', () => {

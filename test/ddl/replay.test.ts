@@ -63,6 +63,12 @@ test("the application's own functions and collations are not needed", async () =
   expect(tables).toMatchObject([{ uniqueKeys: [['a']], columns: [{ collation: 'FANCY' }, {}, {}] }]);
 });
 
+test('a view may have a string in double quotes', async () => {
+  expect(promisesOf(await replayed(`${TWO} CREATE VIEW v AS SELECT a FROM u WHERE a = "text"`))).toContain(
+    'v(a)',
+  );
+});
+
 test('dumps are read as their tools write them', async () => {
   const sqlite = await replayed(`PRAGMA writable_schema=ON;
     INSERT INTO sqlite_schema(type,name,tbl_name,rootpage,sql)VALUES('table','s','s',0,'CREATE VIRTUAL TABLE s USING fts5(a)');

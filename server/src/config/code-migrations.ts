@@ -1,5 +1,6 @@
 // Migrations that are programs, which only their own tool can run.
 import path from 'node:path';
+import { walk } from './walk';
 
 /** By the ending of a migration's name: how its tool writes the schema as SQL. */
 const TOOLS: [RegExp, string][] = [
@@ -9,13 +10,20 @@ const TOOLS: [RegExp, string][] = [
   [/\.prisma$/, 'in Prisma, the folder prisma/migrations'],
 ];
 
-/** A program whose name begins with a version, as Rails, Django, Knex, goose and Flyway write them. */
+/** A program whose name begins with a version, as Rails, Django, Knex, goose, Flyway and Doctrine write them. */
 export function isCodeMigration(file: string): boolean {
   const name = path.basename(file);
   return (
-    /^(?:\d{2}|\d[-_]|V\d[\d._]*__).*\.(?:rb|py|[cm]?[jt]s|php|go|java|kt|cs|rs|exs)$/.test(name) &&
-    !/[._](?:test|spec|d)\.\w+$/.test(name)
+    /^(?:\d{2}|\d[-_]|V\d[\d._]*__|v\d+(?=\.)|(?:Version|Migration)\d).*\.(?:rb|py|[cm]?[jt]s|php|go|java|kt|cs|rs|exs)$/.test(
+      name,
+    ) && !/[._](?:test|spec|d)\.\w+$/.test(name)
   );
+}
+
+/** Such a schema file may be only what the migrations start from. */
+export function hasCodeMigrationsBeside(file: string): boolean {
+  const folders = ['migrations', 'migrate'].map((name) => path.join(path.dirname(file), name));
+  return folders.some((folder) => [...walk(folder, 1, () => true)].some(isCodeMigration));
 }
 
 export function codeMigrationsAdvice(place: string, files: readonly string[]): string {

@@ -27,6 +27,8 @@ export interface ReplayedCatalog extends Catalog {
   files: string[];
   declarations: (Declaration & { columns: Declaration[] })[];
   problems: SchemaProblem[];
+  /** Some migrations could not be run, so a name that is not here may well exist. */
+  mayLackNames: boolean;
 }
 
 export function isReplayed(catalog: Catalog): catalog is ReplayedCatalog {

@@ -1,5 +1,6 @@
 // From files of DDL to a catalog.
 import path from 'node:path';
+import { hasCodeMigrationsBeside } from '../../config/code-migrations';
 import { dialectOfManifest, dialectOfName, dialectOfText } from '../../config/schema-dialect';
 import type { SchemaFiles } from '../../config/schema-files';
 import { readTextFile } from '../../config/text-file';
@@ -22,7 +23,7 @@ const SAMPLE = 50_000;
 export async function replayCatalog(spec: DdlSpec, files: SchemaFiles): Promise<ReplayedCatalog> {
   const texts = files.replayed.map(({ file, role }) => ({ file, role, text: upSteps(read(file), file) }));
   const dialect = spec.writtenFor ?? inferDialect(spec, files, texts);
-  const { schema, problems } = replayConsistently(texts, dialect);
+  const { schema, problems, hasGaps } = replayConsistently(texts, dialect);
   const tables = schema.tables.filter((table) => table.schema !== TEMPORARY);
   if (tables.length === 0) {
     const cause = problems.slice(0, 1).map(({ place, reason }) => `; ${place.file}:${place.line}: ${reason}`);
@@ -38,6 +39,7 @@ export async function replayCatalog(spec: DdlSpec, files: SchemaFiles): Promise<
       columns: columns.map(({ name, place }) => ({ name, place })),
     })),
     problems,
+    mayLackNames: hasGaps || spec.paths.some(hasCodeMigrationsBeside),
   };
 }
 

@@ -28,6 +28,8 @@ export class Replay {
   readonly schema: Schema;
   readonly problems: SchemaProblem[] = [];
   readonly conflicts: Conflict[] = [];
+  /** Whether a whole migration was passed over. */
+  hasGaps = false;
   /** The bodies of MySQL's procedures, by name. */
   private readonly procedures = new Map<string, string>();
   /** Statements of unordered files, whose tables may yet be made. */
@@ -41,6 +43,7 @@ export class Replay {
 
   private runFile({ file, role, text }: SchemaText): void {
     if (role === 'code') {
+      this.hasGaps = true;
       const place = { file, line: 1, column: 1, length: 0 };
       // A library that builds DDL is given the table's name as a string or a symbol.
       const given = [

@@ -29,6 +29,7 @@ export function replayConsistently(texts: readonly SchemaText[], dialect: Dialec
     return rest;
   if (!clashes) return all;
   const { file } = snapshots[0];
+  snapshot.hasGaps = true;
   snapshot.problems.unshift({
     place: { file: texts.find((text) => !snapshots.includes(text))!.file, line: 1, column: 1, length: 0 },
     reason: `the migrations do not make the whole schema, so ${path.basename(file)} stands for them all`,

@@ -3,14 +3,23 @@ import type { Catalog, TableInfo } from '../../core/catalog';
 import { messageOf } from '../../core/errors';
 import { quoteName } from '../../core/quote';
 import { readSqliteSchema } from '../sqlite/catalog';
-import { loadDriver } from '../sqlite/driver';
+import { loadBuiltIn, loadDriver, type Driver } from '../sqlite/driver';
 import { describeTables } from './describe';
 import { HOME, type Column, type Index, type Schema, type Table } from './model';
 
 const BUILT_IN_COLLATION = /^(?:binary|nocase|rtrim)$/i;
 
 export async function sqliteCatalogOf(schema: Schema): Promise<Catalog> {
-  const connection = (await loadDriver())(':memory:');
+  const catalog = build(schema, await loadDriver());
+  if (!catalog.tables.some(({ problem }) => problem?.includes('should this be a string literal')))
+    return catalog;
+  // Only Node's own SQLite can read the views that have a "string" in double quotes.
+  const lenient = await loadBuiltIn({ doubleQuotedStrings: true }).catch(() => undefined);
+  return lenient ? build(schema, lenient) : catalog;
+}
+
+function build(schema: Schema, driver: Driver): Catalog {
+  const connection = driver(':memory:');
   try {
     // A dump lists a virtual table's own tables too, which then fail as being there already.
     const tables = schema.tables.filter((table) => table.schema === HOME);
