@@ -6,10 +6,16 @@ import type { ReportedProfile } from './model';
 
 export const VERSION = 1;
 
+/** Gives what stands for `fds`. A caller that prints a million can spare the objects. */
+export type DependencyLister = (columns: string[], dependencies: Dependency[]) => unknown;
+
+const listDependencies: DependencyLister = (columns, dependencies) =>
+  dependencies.map(({ lhs, rhs, origin }) => ({ lhs: named(columns, lhs), rhs: columns[rhs], origin }));
+
 /** Without `all`, each entry's `fds` lists only the ranked few. */
-export function profilesJson(profiles: ReportedProfile[], all: boolean): object {
+export function profilesJson(profiles: ReportedProfile[], all: boolean, list = listDependencies): object {
   const entries = (kind: ReportedProfile['kind']): object[] =>
-    profiles.filter((entry) => entry.kind === kind).map((entry) => entryJson(entry, all));
+    profiles.filter((entry) => entry.kind === kind).map((entry) => entryJson(entry, all, list));
   return {
     version: VERSION,
     joins: entries('join'),
@@ -18,7 +24,11 @@ export function profilesJson(profiles: ReportedProfile[], all: boolean): object 
   };
 }
 
-function entryJson({ kind, title, file, line, profile, findings }: ReportedProfile, all: boolean): object {
+function entryJson(
+  { kind, title, file, line, profile, findings }: ReportedProfile,
+  all: boolean,
+  list: DependencyLister,
+): object {
   const { columns } = profile;
   return {
     ...(kind === 'table' ? { name: title } : { file, line, title }),
@@ -39,11 +49,7 @@ function entryJson({ kind, title, file, line, profile, findings }: ReportedProfi
     steps: profile.steps.map((step) => stepJson(profile, step)),
     fdCount: profile.dependencyCount,
     fdCountByOrigin: profile.countByOrigin,
-    fds: (all ? profile.dependencies : rankedDependencies(profile)).map(({ lhs, rhs, origin }) => ({
-      lhs: named(columns, lhs),
-      rhs: columns[rhs],
-      origin,
-    })),
+    fds: list(columns, all ? profile.dependencies : rankedDependencies(profile)),
     highlights: profile.highlights.map((highlight) => highlightJson(columns, highlight)),
     approximateFds: profile.approximate.map((dependency) => ({
       ...dependency,
