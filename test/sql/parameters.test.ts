@@ -116,10 +116,23 @@ describe('ordinary SQLite', () => {
     [`.shell ls in/*.csv\n${JOIN}`, 4],
   ])('%s has %i rows', async (sql, rows) => expect(await measure(sql)).toEqual({ rows, assumed: '' }));
 
+  test('a temporary table holds what plain INSERTs put into it', async () => {
+    const script = `CREATE TEMP TABLE few (id INTEGER PRIMARY KEY, team_id INT, note TEXT);
+      INSERT INTO few VALUES (1, 1, 'a'), (2, 9, 'b');
+      INSERT INTO few (team_id) SELECT team_id FROM player WHERE age = 30;
+      SELECT * FROM few f JOIN team t ON t.id = f.team_id`;
+    expect(await measure(script)).toEqual({
+      rows: 3,
+      assumed:
+        'few is taken to hold the values that the script inserts, as they are written, without id, note.',
+    });
+    await expect(measure(script.replace('INSERT', 'INSERT OR IGNORE'))).rejects.toThrow(/temporary/);
+  });
+
   test('a table that the script goes on to change is not taken for its query', () =>
     expect(
       measure(
-        `CREATE TEMP TABLE few AS SELECT * FROM team; INSERT INTO few VALUES (1); SELECT * FROM few, team`,
+        `CREATE TEMP TABLE few AS SELECT * FROM team; DELETE FROM few WHERE id = 1; SELECT * FROM few, team`,
       ),
     ).rejects.toThrow(/few is a temporary table/));
 

@@ -16,11 +16,11 @@ export type Directive = { range: Range } & (
   | { kind: 'invalid'; problem: string }
 );
 
-/** A CREATE VIEW or CREATE TABLE … AS statement. */
+/** A CREATE VIEW or CREATE TABLE … AS statement, or a query for the rows that INSERTs put into a table. */
 export interface Definition {
   name: string;
   sql: string;
-  isView: boolean;
+  kind: 'view' | 'copy' | 'inserts';
 }
 
 export interface Attachment {

@@ -1,4 +1,5 @@
 import type { Catalog } from '../core/catalog';
+import { Refusal } from '../core/errors';
 import { quoteName } from '../core/quote';
 import type { Expression } from '../sql/ast';
 import type { Source, SourceColumn } from '../sql/blocks';
@@ -12,6 +13,17 @@ type StandIn = (source: Source) => string | undefined;
 export function printFrom(plan: JoinPlan, catalog: Catalog, standIn?: StandIn): string {
   const where = plan.filters.length > 0 ? ` WHERE ${printConjunction(plan.filters, catalog)}` : '';
   return `FROM ${printNode(plan.root, catalog, standIn)}${where}`;
+}
+
+/** Why no assumption gives the plan rows to measure, as when a parameter is part of the only tie of two tables. */
+export function whyUnmeasurable(plan: JoinPlan, catalog: Catalog): string | undefined {
+  try {
+    if (plan.assumed.length > 0) printFrom(plan, catalog);
+    return undefined;
+  } catch (error) {
+    if (error instanceof Refusal) return error.message;
+    throw error;
+  }
 }
 
 /** `FROM …` for the node's rows and one row of padding. Unlike a UNION, it keeps their types and collations. */

@@ -52,7 +52,7 @@ export function planJoin(block: Block): JoinPlan {
     );
     step.conditions = [...withoutUnknowns(written, block), ...implied];
     step.omitted = written.filter((condition) => !step.conditions.includes(condition));
-    for (const condition of step.conditions) checkCondition(condition, sourcesUnder(step), block.sources);
+    for (const condition of step.conditions) checkReach(condition, sourcesUnder(step), block.sources);
   }
   const plan = planOf(root);
   return block.openEnded ? assuming(plan, [OPEN_ENDED]) : plan;

@@ -89,8 +89,18 @@ export function assumptionsOfSource(source: Source): string[] {
   if (source.table && source.args)
     return [`The search of ${source.alias} is left out, so all its rows count.`];
   const query = source.query ?? source.relaxedView;
-  if (!query) return (source.args ?? []).flatMap(givenValuesIn);
-  return assumptionsOfQuery(query, source.table?.name ?? source.cte?.name.text ?? source.alias);
+  if (!query) return assumptionsOfFilters(source.args ?? []);
+  const name = source.table?.name ?? source.cte?.name.text ?? source.alias;
+  if (!source.cte?.isFilled) return assumptionsOfQuery(query, name);
+  const defaults = source.columns.filter(({ unmeasured }) => unmeasured).map((column) => column.name);
+  const without = defaults.length > 0 ? `, without ${defaults.join(', ')}` : '';
+  const ofInserts = assumptionsOfQuery(query, name).filter(
+    (sentence) => !sentence.includes(' is not measured'),
+  );
+  return [
+    `${name} is taken to hold the values that the script inserts, as they are written${without}.`,
+    ...ofInserts,
+  ];
 }
 
 export const OPEN_ENDED =

@@ -160,6 +160,8 @@ export interface Insertion {
 export interface Cte {
   name: Name;
   columns?: Name[];
+  /** It stands for a table that the script fills with INSERTs. */
+  isFilled?: boolean;
   hint?: 'MATERIALIZED' | 'NOT MATERIALIZED';
   query: Query;
 }

@@ -1,6 +1,7 @@
 import type { Syntax } from '../core/catalog';
 import { obtain } from '../core/collections';
 import type { Attachment, Definition, Statement } from '../core/statement';
+import { afterInsert, emptyFilling, type Filling } from './filled-table';
 import { wordSet } from './keywords';
 import { type Token, tokenize } from './tokens';
 
@@ -12,6 +13,7 @@ const WORD = /[\w$\u00a1-\uffff]+/g;
 const HEAD_LENGTH = 400;
 /** Each statement carries the definitions that it builds on, so a long chain of them is cut off. */
 const LONGEST_DEFINITIONS = 100_000;
+const MOST_INSERTS = 50;
 const WRITING = wordSet('INSERT REPLACE UPDATE DELETE TRUNCATE WITH LOAD');
 
 interface ScriptTable {
@@ -20,6 +22,8 @@ interface ScriptTable {
   isView: boolean;
   /** Those that it builds on, and then its own. None once a query alone no longer gives its rows. */
   definitions: Definition[];
+  /** Present on a temporary table for as long as only plain INSERTs have changed it. */
+  filling?: Filling;
 }
 
 /** The tables and views that a script has created or altered so far, and the files that it has attached. */
@@ -27,7 +31,8 @@ export class ScriptTables {
   /** By the first word of each name, so that a statement is searched once however many there are. */
   private readonly byWord = new Map<string, Map<string, ScriptTable>>();
   private attached: Attachment[] = [];
-  private hasDefinitions = false;
+  /** A dump's millions of INSERTs are not looked at. */
+  private followsWrites = false;
 
   constructor(private readonly syntax: Syntax) {}
 
@@ -35,7 +40,7 @@ export class ScriptTables {
   follow(head: string, text: () => string): void {
     if (head === 'ATTACH' || head === 'DETACH') this.followAttachment(head, text());
     else if (/^(CREATE|DROP|ALTER|RENAME)$/.test(head)) this.followDefinition(head, text());
-    else if (this.hasDefinitions && WRITING.has(head)) this.followWrite(head, text());
+    else if (this.followsWrites && WRITING.has(head)) this.followWrite(head, text());
   }
 
   inheritedBy(statement: string): Pick<Statement, 'created' | 'definitions' | 'attached'> {
@@ -75,10 +80,13 @@ export class ScriptTables {
     const temporary = before?.temporary ?? (modifiers.includes('TEMP') || modifiers.includes('TEMPORARY'));
     const isView = modifiers.includes('VIEW');
     const isQuery = head === 'CREATE' && (isView || /^(AS|SELECT)$/.test(tokens[at + 1]?.key));
-    const definitions = isQuery ? this.define({ name, sql: statement, isView }) : [];
+    const definitions = isQuery ? this.define({ name, sql: statement, kind: isView ? 'view' : 'copy' }) : [];
+    const filling =
+      head === 'CREATE' && temporary && !isQuery ? emptyFilling(statement, this.syntax) : undefined;
+    this.followsWrites ||= filling !== undefined || (isQuery && !isView);
     const renamed = head === 'CREATE' ? [] : tokens.filter((_, index) => tokens[index - 1]?.key === 'TO');
     for (const each of [name, ...renamed.map(({ text }) => text)]) {
-      this.namesLike(each).set(each.toLowerCase(), { name: each, temporary, isView, definitions });
+      this.namesLike(each).set(each.toLowerCase(), { name: each, temporary, isView, definitions, filling });
     }
   }
 
@@ -88,7 +96,6 @@ export class ScriptTables {
     const isLost = inputs.some((input) => input.temporary && input.definitions.length === 0);
     if (isLost || definitions.reduce((length, { sql }) => length + sql.length, 0) > LONGEST_DEFINITIONS)
       return [];
-    this.hasDefinitions = true;
     return definitions;
   }
 
@@ -103,15 +110,27 @@ export class ScriptTables {
     );
     for (const { text } of tokens.slice(verb, end < 0 ? undefined : end)) {
       const table = this.byWord.get(firstWordOf(text))?.get(text.toLowerCase());
-      if (!table || table.isView) continue;
-      const lost = table.definitions.at(-1);
-      for (const names of lost ? this.byWord.values() : []) {
-        // A table that was made from it keeps the rows of that time, but a view does not.
-        for (const other of names.values()) {
-          if (other === table || (other.isView && other.definitions.includes(lost!))) other.definitions = [];
-        }
-      }
+      if (table && !table.isView) this.change(table, statement);
     }
+  }
+
+  private change(table: ScriptTable, statement: string): void {
+    const { name, filling } = table;
+    const outdated = table.definitions.at(-1);
+    // A table that was made from it keeps the rows of that time, but a view does not.
+    for (const other of outdated ? [...this.byWord.values()].flatMap((names) => [...names.values()]) : []) {
+      if (other.isView && other.definitions.includes(outdated!)) other.definitions = [];
+    }
+    table.filling =
+      filling && statement.length < LONGEST_DEFINITIONS
+        ? afterInsert(filling, statement, this.syntax)
+        : undefined;
+    const selects = table.filling?.selects ?? [];
+    const sql = selects.join(' UNION ALL ');
+    const isKnown =
+      selects.length > 0 && selects.length <= MOST_INSERTS && !this.namedIn(sql).includes(table);
+    table.definitions = isKnown ? this.define({ name, sql, kind: 'inserts' }) : [];
+    if (table.definitions.length === 0) table.filling = undefined;
   }
 
   private headOf(head: string, statement: string, length: number): Token[] {

@@ -46,7 +46,7 @@ export function lookUpDefinition(
   const definition = definitions[position];
   const known = resolvedDefinitions.get(definition);
   if (known) return known;
-  const { sql, isView } = definition;
+  const { sql, kind } = definition;
   const query = parseViewQuery(sql, catalog.syntax, limits);
   const earlier = definitions.slice(0, position);
   // Within its definition, its own name and those of later tables still mean the database's.
@@ -64,10 +64,18 @@ export function lookUpDefinition(
   const losesCollation = output.columns.some(({ base }) =>
     /^(?!binary$)./i.test(base?.column.collation ?? ''),
   );
-  if (!isView && losesCollation && catalog.syntax.dialect === 'sqlite') {
+  if (kind !== 'view' && losesCollation && catalog.syntax.dialect === 'sqlite') {
     output.problem ??= `${name.text} is created by the script, and compares its text otherwise than its query does`;
   }
-  const resolved = { cte: { name, query, columns: parseViewColumns(sql, catalog.syntax, limits) }, output };
+  const resolved = {
+    cte: {
+      name,
+      query,
+      columns: parseViewColumns(sql, catalog.syntax, limits),
+      isFilled: kind === 'inserts',
+    },
+    output,
+  };
   resolvedDefinitions.set(definition, resolved);
   return resolved;
 }
