@@ -140,7 +140,9 @@ function compositeGuesses(table: TableInfo, parent: TableKey): Guess[] {
     const key = choices.map((byRole) => byRole.get(role) ?? byRole.get('') ?? -1);
     if (key.includes(-1) || new Set(key).size < key.length || isOwnKey({ table, key })) return [];
     const names = namesAt(table, key);
-    return names.every((name) => isInForeignKey(table, name)) ? [] : [{ key, parents: [parent] }];
+    if (names.every((name) => isInForeignKey(table, name))) return [];
+    const isClear = wanted.some(soundsLikeIdentifier) || (role === '' && isOwnKey(parent));
+    return [{ key, parents: [parent], ...(!isClear && { faint: true }) }];
   });
 }
 

@@ -61,7 +61,7 @@ export class KeyIndex {
 /** The declared keys. A table that was imported without constraints still has a column that is meant as one. */
 export function meantKeys(catalog: Catalog): TableKey[] {
   return catalog.tables
-    .filter(({ kind, problem }) => kind === 'table' && !problem)
+    .filter(({ kind, module, problem }) => kind === 'table' && !module && !problem)
     .flatMap((table) => {
       const declared = declaredKeys(table);
       const named = table.columns.filter(({ name }) => namesItsRows(name, table)).map(({ name }) => [name]);

@@ -49,7 +49,7 @@ export interface References {
 /** An undeclared reference may have this share of orphans, since nothing has kept them out. */
 const MOST_ORPHANS = 0.1;
 const CONVINCING_ROWS = 5;
-/** Where the name is only a faint clue, numbers must use this share of the parent's keys. */
+/** Where the name is only a faint clue, numbers and combinations must use this share of the parent's keys. */
 const USED_KEYS = 0.5;
 
 /** The declared foreign keys, and the undeclared ones that both names and data support. */
@@ -168,7 +168,9 @@ function pointsBack({ child, parent, matched, parents, orphans, pairing }: Refer
 function hasTellingValues({ child, parents, pairing }: Reference): boolean {
   if (!pairing) return false;
   const attribute = attributesOf(child.table, pairing.child.encoded)[child.key[0]];
-  return !holdsNumbers(attribute) || parents >= USED_KEYS * pairing.parent.encoded.rows;
+  return (
+    (child.key.length === 1 && !holdsNumbers(attribute)) || parents >= USED_KEYS * pairing.parent.encoded.rows
+  );
 }
 
 /** Joins the whole tables on the keys alone. Undefined when the parent's key is not unique. */

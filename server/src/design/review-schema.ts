@@ -84,8 +84,9 @@ async function reviewOrSkip(
   }
 }
 
-function reasonToSkip({ kind, problem }: TableInfo, { catalog }: DataAccess): string | undefined {
+function reasonToSkip({ kind, module, problem }: TableInfo, { catalog }: DataAccess): string | undefined {
   if (kind === 'view') return 'a view stores no rows of its own';
+  if (module && !problem) return 'a virtual table has no design of its own';
   return problem ?? (catalog.schemaOnly ? 'a schema without a database has no rows' : undefined);
 }
 

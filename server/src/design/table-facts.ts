@@ -156,7 +156,7 @@ const childrenByIndex = new WeakMap<KeyIndex, Map<TableInfo, TableInfo[]>>();
 function possibleChildren(catalog: Catalog, index: KeyIndex): Map<TableInfo, TableInfo[]> {
   return obtain(childrenByIndex, index, () => {
     const children = new Map<TableInfo, TableInfo[]>();
-    for (const table of catalog.tables.filter(({ kind }) => kind === 'table')) {
+    for (const table of catalog.tables.filter(({ kind, module }) => kind === 'table' && !module)) {
       const guessed = rankedGuesses(table, index).flatMap(([best]) => best.parents);
       for (const parent of [...declaredHops(table, catalog).map((hop) => hop.parent), ...guessed]) {
         obtain(children, parent.table, () => []).push(table);

@@ -18,12 +18,18 @@ export const RELATIVE_ERROR = 2e-7;
 /** Agreement on fewer different values is an anecdote. */
 const FEWEST_VALUES = 4;
 const FEWEST_TELLING_ROWS = 12;
+/** In steps of the last decimal. */
+const SMALL = 20;
 const LARGE = 100;
 
-/** Amounts that were rounded one by one may add up to a cent more. Larger numbers may be rounded up or down. */
+/**
+ * Amounts that were rounded one by one may add up to a cent more. Larger numbers may be rounded up or down.
+ * Small whole numbers get no allowance, since it would fit them to anything that rises with them.
+ */
 export function toleranceOf({ decimals, magnitude }: NumberColumn): number {
   const step = 10 ** -decimals;
-  return step * (decimals >= 2 ? 1.001 : magnitude >= LARGE * step ? 0.999 : 0.501);
+  if (decimals >= 2) return 1.001 * step;
+  return magnitude >= LARGE * step ? 0.999 * step : magnitude >= SMALL * step ? 0.501 * step : 0;
 }
 
 export function isClose(stored: number, result: number, tolerance: number): boolean {

@@ -17,6 +17,7 @@ const MOST_COLUMNS = [0, 300, 60, 20];
 const MOST_DRIFT = 0.05;
 const SAMPLED_ROWS = 64;
 const PROBES = 4;
+const TRIAL_ROWS = 1000;
 /** An operand must change the result in so many rows, and in far more than have drifted. */
 const ROWS_OF_AN_OPERAND = 5;
 const LONGEST_CONSTANT = 6;
@@ -136,6 +137,12 @@ function verify(
 ): Found[] {
   const [a, b, c] = operands;
   const resultAt = (row: number): number => factor * shape.apply(a.at(row), b.at(row), c.at(row));
+  const trial = { ...target, at: (step: number) => target.at(scattered(step, rows)) };
+  if (
+    rows > 4 * TRIAL_ROWS &&
+    !compareColumn(trial, TRIAL_ROWS, (step) => resultAt(scattered(step, rows)), 2 * MOST_DRIFT)
+  )
+    return [];
   const comparison = compareColumn(target, rows, resultAt, MOST_DRIFT);
   if (!comparison) return [];
 

@@ -1,5 +1,5 @@
 // From all that a table's columns determine to one cause for each column.
-import { isSubset, obtain } from '../../core/collections';
+import { haveSameItems, isSubset, obtain } from '../../core/collections';
 import { closureOf } from '../../rank/closure';
 import { groupingCost } from '../../rank/effort';
 import { isNearKey, REQUIRED_BITS } from '../../rank/evidence';
@@ -36,7 +36,10 @@ export function causesAmong(determinants: readonly Determinant[], frame: Frame):
     rhs: heldBy(determinant),
   }));
   const isReference = ({ lhs }: Determinant): boolean => isForeignKey(lhs, frame);
-  const candidates = determinants
+  const silentReferences = frame.references
+    .filter((lhs) => !determinants.some((other) => haveSameItems(other.lhs, lhs)))
+    .map((lhs): Determinant => ({ lhs, groups: 0, dependents: new Map() }));
+  const candidates = [...determinants, ...silentReferences]
     .map((determinant) => ({
       ...determinant,
       rhs: [...determinant.dependents].flatMap(([column, { bits }]) => (bits > 0 ? [column] : [])),

@@ -38,10 +38,13 @@ export class Screen {
     const share = lhs.length > 1 ? MOST_DIFFERENCES / 2 : MOST_DIFFERENCES;
     const alive = [...right.keys()];
     const { slots } = this;
-    let [work, repeats] = [0, 0];
+    let [work, filled, repeats] = [0, 0, 0];
     for (let row = 0; row < this.rows.length && alive.length > 0; row++) {
       work += left.length;
-      const slot = hashOf(left, row) & (slots.length - 1);
+      const hash = hashOf(left, row);
+      if (hash < 0) continue;
+      filled++;
+      const slot = hash & (slots.length - 1);
       const other = slots[slot];
       slots[slot] = row;
       if (other >= row || !areAlike(left, row, other)) continue;
@@ -59,9 +62,8 @@ export class Screen {
       }
     }
     if (!this.frame.effort.afford(work)) return [];
-    const isNearKey =
-      alive.length > 0 && repeats < (FEWEST_REPEATS * this.rows.length ** 2) / this.frame.rows.length;
-    if (isNearKey && lhs.length > 1 && left.every((codes) => !codes.includes(0))) {
+    const drawnShare = this.rows.length / this.frame.rows.length;
+    if (lhs.length > 1 && alive.length > 0 && repeats < FEWEST_REPEATS * filled * drawnShare) {
       this.nearKeys.add(lhs.join());
       return [];
     }
@@ -81,15 +83,19 @@ export class Screen {
   }
 }
 
+/** -1 where one of them is missing. */
 function hashOf(columns: readonly Int32Array[], row: number): number {
   let hash = 0;
-  for (let i = 0; i < columns.length; i++) hash = Math.imul(hash + columns[i][row], 0x9e3779b1);
+  for (let i = 0; i < columns.length; i++) {
+    if (columns[i][row] === 0) return -1;
+    hash = Math.imul(hash + columns[i][row], 0x9e3779b1);
+  }
   return hash >>> 15;
 }
 
 function areAlike(columns: readonly Int32Array[], row: number, other: number): boolean {
   for (let i = 0; i < columns.length; i++) {
-    if (columns[i][row] === 0 || columns[i][row] !== columns[i][other]) return false;
+    if (columns[i][row] !== columns[i][other]) return false;
   }
   return true;
 }

@@ -4,7 +4,7 @@ import { canDetermine, holdsNumbers, isCalendarPart, isDay, isMoment } from '../
 import { blankCodeOf } from '../../rank/blanks';
 import { groupingCost } from '../../rank/effort';
 import { isNearKey, repeatsEnough, REQUIRED_BITS, searchAllowance, variesEnough } from '../../rank/evidence';
-import { soundsLikeEditStamp } from '../../rank/name-hints';
+import { soundsLikeEditStamp, soundsLikeProperName } from '../../rank/name-hints';
 import { spreadOf } from '../../rank/row-groups';
 import { fitOf, type Clusters } from './fit';
 import { clustersOf, identifies, isForeignKey, type Frame } from './frame';
@@ -17,6 +17,7 @@ export const PAIRED_COLUMNS = 40;
 const TRIPLED_COLUMNS = 12;
 /** Every part of a key is tried as a left side, for keys of up to this many columns. */
 const LONGEST_SPLIT_KEY = 6;
+const ROWS_OF_A_NAME = 10;
 /** What one measurement costs on however few rows, in cells. */
 const MEASURING_OVERHEAD = 1000;
 
@@ -24,8 +25,6 @@ const MEASURING_OVERHEAD = 1000;
 export interface Determinant {
   lhs: number[];
   groups: number;
-  repeatedGroups: number;
-  repeatedRows: number;
   dependents: Map<number, Dependent>;
 }
 
@@ -76,7 +75,7 @@ export function searchTable(frame: Frame, keys: readonly number[][]): Search {
   const order = (position: number): number =>
     ranks[position] + Number(ranks[position] === 2 && holdsNumbers(attributes[position]));
   const combined = [...determining, ...days]
-    .filter((position) => !setAside.has(position))
+    .filter((position) => !setAside.has(position) && !isFineName(position, frame))
     .sort((a, b) => order(a) - order(b) || a - b);
   const longer = inOrderOfLength([
     ...[...references, ...keys.flatMap(partsOf)].filter((lhs) => lhs.length > 1),
@@ -89,9 +88,10 @@ export function searchTable(frame: Frame, keys: readonly number[][]): Search {
     const parts = tried.filter((part) => isSubset(part.lhs, lhs));
     const known = new Set(parts.flatMap(heldBy));
     if (lhs.some((column) => known.has(column))) continue;
-    const open = varied.filter((column) => !known.has(column) && !lhs.includes(column));
     // Any further column mends some of the exceptions to a part, so it counts only if it mends them all.
-    tried.push(...measure(lhs, open, new Set(parts.flatMap((part) => [...part.dependents.keys()]))));
+    const exact = new Set(parts.flatMap((part) => [...part.dependents.keys()]));
+    const open = varied.filter((column) => !known.has(column) && !lhs.includes(column));
+    tried.push(...measure(lhs, open, exact));
   }
 
   for (const moment of repeating.filter((one) => !determining.includes(one) && isMoment(attributes[one]))) {
@@ -134,8 +134,7 @@ function measureLeftSide(lhs: number[], candidates: number[], frame: Frame): Det
       bits: isSupported && isFit(rhs) ? bits : 0,
     });
   }
-  const { repeatedGroups, repeatedRows } = clusters;
-  return dependents.size > 0 ? [{ lhs, groups, repeatedGroups, repeatedRows, dependents }] : [];
+  return dependents.size > 0 ? [{ lhs, groups, dependents }] : [];
 }
 
 /** Whether the left side has been tested on enough rows, and rows of every type, to speak for a column. */
@@ -149,6 +148,16 @@ function fitnessTest(lhs: number[], clusters: Clusters, frame: Frame): (rhs: num
 /** A foreign key was singled out by the schema, not by a search: only its right side was chosen. */
 function allowanceFor(lhs: number[], frame: Frame): number {
   return searchAllowance(frame.attributes.length, isForeignKey(lhs, frame) ? 0 : lhs.length);
+}
+
+/** Names with many values cut the rows so finely that, with any second column, they seem to determine a third. */
+function isFineName(position: number, frame: Frame): boolean {
+  const { distinct, filled } = spreadOf(frame.filled[position]);
+  return (
+    !identifies([position], frame) &&
+    soundsLikeProperName(frame.attributes[position].name) &&
+    distinct * ROWS_OF_A_NAME > filled
+  );
 }
 
 /** The columns that group the rows just as this single column does. */
