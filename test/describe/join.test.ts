@@ -102,3 +102,13 @@ test('a row is named in the singular', () => {
     'data',
   ]);
 });
+
+test('a join that has no rows without its parameter still gets what is proved', async () => {
+  const profile = await profileSql(fleet, 'SELECT 1 FROM voyage v JOIN ship s ON s.id = v.ship_id + ?');
+  expect(profile).toMatchObject({
+    status: 'partial',
+    reason: expect.stringContaining('parameter'),
+    grain: [0],
+  });
+  expect(profilesJson([{ kind: 'join', profile }], false).joins[0].rows).toBeUndefined();
+});

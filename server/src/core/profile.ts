@@ -121,7 +121,7 @@ export interface Profile {
   filteredRows?: number;
   /** What a parameter or a template forced us to assume, in sentences. */
   assumed?: string[];
-  /** Only a schema was known, so every count is 0 and means nothing. */
+  /** No row was read, so every count is 0 and means nothing: only a schema is known, or `reason` says why. */
   schemaOnly?: boolean;
   dependencyCount: number;
   countByOrigin: Record<Origin, number>;

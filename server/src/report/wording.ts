@@ -179,7 +179,7 @@ export function caveats(profile: Profile): string[] {
   return [
     ...(status ? [status] : []),
     ...(profile.verified ? [] : [UNVERIFIED]),
-    ...(profile.schemaOnly ? [SCHEMA_ONLY] : []),
+    ...(profile.schemaOnly && !status ? [SCHEMA_ONLY] : []),
     ...(profile.assumed ?? []),
     ...profile.notes,
   ];
@@ -207,7 +207,7 @@ export function highlightSupport({ evidence, basis }: Highlight): string {
 
 /** The line under the ranked few. */
 export function shownSentence(profile: Profile): string {
-  if (profile.schemaOnly) return 'Dependencies beyond the keys need a database with rows';
+  if (profile.schemaOnly) return 'No dependencies were searched for, as no rows were read';
   const found = profile.dependencyCount;
   const total = count(found, 'dependency', 'dependencies') + (profile.status === 'complete' ? '' : ' so far');
   if (found === 0) return profile.status === 'complete' ? 'No dependencies' : 'No dependencies so far';

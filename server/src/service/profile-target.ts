@@ -2,6 +2,7 @@ import type { Catalog } from '../core/catalog';
 import { blankProfile, type Profile } from '../core/profile';
 import { focusOf } from '../describe/focus';
 import { JoinDescriber } from '../describe/join';
+import { whyUnmeasurable } from '../profile/plan-sql';
 import { profileJoin } from '../profile/profile-join';
 import type { DataStore } from '../profile/store';
 import { rankJoin } from '../rank/rank-join';
@@ -17,15 +18,19 @@ export async function profileTarget(
 ): Promise<Profile> {
   const describerIn = (catalog: Catalog): JoinDescriber =>
     new JoinDescriber(locate(target, catalog, settings.limits), catalog);
-  // Both are set by `locate`, from the catalog of the snapshot that is read.
-  let describer!: JoinDescriber;
+  // `locate` brings both up to the catalog of the snapshot that is read.
+  let describer: JoinDescriber;
   let focus!: ReturnType<typeof focusOf>;
   try {
-    const catalog = await store.database.catalog(schemas);
-    if (catalog.schemaOnly) return describerIn(catalog).describeWithoutRows();
+    let catalog = await store.database.catalog(schemas);
+    describer = describerIn(catalog);
+    if (catalog.schemaOnly) return describer.describeWithoutRows();
+    const reason = whyUnmeasurable(describer.subject.plan, catalog);
+    if (reason) return { ...describer.describeWithoutRows(), status: 'partial', reason };
     const profile = await profileJoin(store, {
       locate(current) {
-        describer = describerIn(current);
+        if (current !== catalog) describer = describerIn(current);
+        catalog = current;
         focus = focusOf(describer, settings);
         return describer.subject;
       },
