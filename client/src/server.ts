@@ -27,6 +27,7 @@ import type { Passwords } from './connections/passwords';
 import { notify, reportingFailure } from './notices';
 import { withProgress } from './progress';
 import { DOCUMENT_SELECTOR } from './sql-files';
+import { steadyHints } from './steady-hints';
 
 export type Change = ServerNotifications['jediSql/changed'];
 type Method = keyof ServerRequests;
@@ -123,6 +124,7 @@ export class Server {
         },
       },
       middleware: {
+        provideInlayHints: steadyHints(context.subscriptions),
         executeCommand: async (command, args, next) => {
           await reportingFailure(() => next(command, args));
           this.remeasured.fire();

@@ -105,7 +105,7 @@ describe('in a library', () => {
   test('GROUP BY offers what the select list needs', async () => {
     const from = 'FROM Book b JOIN Review r ON r.book_id = b.id GROUP BY $0';
     expect(await offered(`SELECT b.title, AVG(r.stars) ${from}`, ' ')).toEqual({
-      'b.title': 'one group for each value',
+      'b.title': 'by value',
       'b.id': 'one group for each Book',
     });
     expect((await texts(`SELECT b.id, b.title, (r.stars + 1) / 2 AS half, COUNT(*) ${from}`))[0]).toBe(

@@ -14,8 +14,8 @@ function watchDecorations(editor) {
   const seen = (globalThis.seen = { states: [], pushed: false });
   const look = () => {
     const hints = [...editor.querySelectorAll('.view-line span[class*="dyn-rule"]')];
-    const text = hints.map((hint) => hint.textContent).sort();
-    const state = `${text.join('')} ${editor.querySelectorAll('.squiggly-warning').length}`;
+    const text = hints.map((hint) => hint.textContent).join('');
+    const state = `${text.replaceAll('\u200a', '')} ${editor.querySelectorAll('.squiggly-warning').length}`;
     if (seen.states.at(-1) !== state) seen.states.push(state);
     const caret = editor.querySelector('.cursor').getBoundingClientRect();
     const isBeforeCaret = ({ top, bottom, right, width }) =>
@@ -61,7 +61,7 @@ export function writing(workbench) {
     await window.editor.evaluate(watchDecorations);
     // The typist pauses for long enough that each half-typed text is checked. A busy machine only adds to that.
     for (const word of [' WHERE ', 'o.total > ', '500 AND ', 'oi.quantity > ', '1']) {
-      await window.type(word);
+      await window.type(word, 0);
       await window.page.waitForTimeout(500);
     }
     await eventually(() => window.editorText()).toMatch(/\d of 5,254 rows after WHERE/);

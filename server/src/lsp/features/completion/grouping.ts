@@ -78,7 +78,7 @@ export function groupingKeys({ blocks: [block], resolved }: Caret, style: Style)
     const isWhole = subjects.length > 0 && keys.every(({ term }) => meaning.determinedBy(subjects).has(term));
     const effect = isWhole
       ? `one group for each ${listed(subjects.map(titleOfSource).map(rowName))}`
-      : `one group for each ${keys.length > 1 ? 'combination' : 'value'}`;
+      : 'by value';
     return { name: text, text, effect, kind: CompletionItemKind.Reference };
   });
 }

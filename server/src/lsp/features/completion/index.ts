@@ -9,7 +9,7 @@ import type { TableInfo } from '../../../core/catalog';
 import { obtain } from '../../../core/collections';
 import type { Statement } from '../../../core/statement';
 import { printable } from '../../../report/escape';
-import { CARDINALITY_WORDS } from '../../../report/wording';
+import { CARDINALITY_WORDS, SEPARATOR } from '../../../report/wording';
 import { offsetInStatement } from '../../../sql/placement';
 import type { Session } from '../../connections/session';
 import type { Context } from '../../context';
@@ -31,6 +31,8 @@ export const COMPLETION_TRIGGERS = [' ', ',', '.'];
 
 /** A longer list is cut, and the editor asks again at the next letter. */
 const MOST_ITEMS = 300;
+/** The characters that a row of VS Code's list has room for. */
+const ROW_WIDTH = { whole: 47, description: 38 };
 /** In a program, a query's first word is looked for this far back before the file is parsed again. */
 const LOOK_BACK = 4000;
 
@@ -153,7 +155,7 @@ function itemOf(
         label: printable(name),
         labelDetails: {
           detail: qualifier && ` ${printable(qualifier)}`,
-          description: description && abridged(description),
+          description: description && abridged(description, name.length + (qualifier?.length ?? 0)),
         },
         documentation: kind === CompletionItemKind.Reference ? description : undefined,
         detail: sql,
@@ -172,10 +174,12 @@ function itemOf(
   ];
 }
 
-/** The list cuts off what goes past some forty characters. */
-function abridged(effect: string): string {
-  return Object.entries(CARDINALITY_WORDS).reduce(
-    (text, [short, words]) => text.replace(words, short),
-    effect,
-  );
+/** The facts that fit beside a label, and at least the first. */
+function abridged(effect: string, labelLength: number): string {
+  const facts = Object.entries(CARDINALITY_WORDS)
+    .reduce((text, [short, words]) => text.replace(words, short), effect)
+    .split(SEPARATOR);
+  const room = Math.min(ROW_WIDTH.description, ROW_WIDTH.whole - labelLength);
+  while (facts.length > 1 && facts.join(SEPARATOR).length > room) facts.pop();
+  return facts.join(SEPARATOR);
 }

@@ -113,7 +113,7 @@ export class JoinWriter {
       name: far.table.name,
       text: first + style.another(join) + second,
       kind: CompletionItemKind.Reference,
-      qualifier: `through ${near.table.name}`,
+      qualifier: `via ${near.table.name}`,
       effect: effectOf(counted, join, this.soFar).replace(/^one-to-many/, 'many-to-many'),
       stopgap: isStopgap ? alias : undefined,
     };

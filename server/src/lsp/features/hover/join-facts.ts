@@ -143,11 +143,11 @@ function mayBeNew(profile: Profile, highlight: Highlight): boolean {
 }
 
 /** The side of the last step that is itself a join and holds all the highlight's columns. */
-function earlierSideOf({ steps, sources }: Profile, { lhs, rhs }: Highlight): StepSide | undefined {
+function earlierSideOf({ steps, sources }: Profile, { kind, lhs, rhs }: Highlight): StepSide | undefined {
   const { left, right } = steps[steps.length - 1] ?? {};
+  // A line of constants names only its first few.
+  const columns = kind === 'constant' ? rhs.slice(0, 1) : [...lhs, ...rhs];
   const holds = (side: StepSide): boolean =>
-    [...lhs, ...rhs].every((column) =>
-      side.sources.some((source) => sources[source].columns.includes(column)),
-    );
+    columns.every((column) => side.sources.some((source) => sources[source].columns.includes(column)));
   return [left, right].find((side) => side && side.sources.length > 1 && holds(side));
 }
