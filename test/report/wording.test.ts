@@ -72,7 +72,7 @@ test.each([
   [{ status: 'partial', reason: 'too many.', completeUpTo: -1 }, ['Partial: too many.']],
   [
     { status: 'running', stage: 'mining', completeUpTo: 1 },
-    ['Mining across tables… Complete for left sides of up to 1 column.'],
+    ['Searching across tables… Complete for left sides of up to 1 column.'],
   ],
   [{ verified: false, notes: ['A note.'] }, [words.UNVERIFIED, 'A note.']],
 ])('caveats of %j', (overrides, expected) => {

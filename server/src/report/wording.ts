@@ -46,7 +46,7 @@ export const STAGE_WORDS: Record<Stage, string> = {
   matching: 'Matching rows',
   tables: 'Searching each table',
   inferring: 'Inferring across keys',
-  mining: 'Mining across tables',
+  mining: 'Searching across tables',
   ranking: 'Ranking',
 };
 
