@@ -40,9 +40,9 @@ export function sectionEnd(text: string, at: number): number {
   return at;
 }
 
-/** `%s` and its kin, where `%` can be no remainder; Grafana's old `[[name]]`; and Dapper's marks for clauses. */
+/** `%s` and its kin, where `%` can be no remainder; `%%NAME%%`; Grafana's old `[[name]]`; and Dapper's marks for clauses. */
 const OTHER_PLACEHOLDER =
-  /(?<![\w)])%(?:\(\w+\)|\[\d+\]|\d+\$)?[sdfvq](?![\w.(])|\[\[\w+\]\]|\/\*\*(?:select|where|\w*join|groupby|orderby|having|set)\*\*\//y;
+  /(?<![\w)])%(?:\(\w+\)|\[\d+\]|\d+\$)?[sdfvq](?![\w.(])|%%[A-Z_]+%%|\[\[\w+\]\]|\/\*\*(?:select|where|\w*join|groupby|orderby|having|set)\*\*\//y;
 
 export function otherPlaceholderEnd(text: string, at: number): number {
   return matchEnd(OTHER_PLACEHOLDER, text, at);
@@ -63,5 +63,5 @@ export function placeholderInString(value: string): string | undefined {
 
 /** For a name in quotes. */
 export function isTemplatedName(name: string): boolean {
-  return /\{\{[^{}]+\}\}|\$\{[^{}]*\}|^(?:%s|\{\w*\})$/.test(name);
+  return /\{\{[^{}]+\}\}|\$\{[^{}]*\}|^\{\w*\}$|(?:^|_)%(?:\[\d+\]|\d+\$)?[sd](?:_|$)/.test(name);
 }

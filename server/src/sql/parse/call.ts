@@ -14,7 +14,9 @@ export function parseCall(cursor: Cursor, path: Name[]): Expression {
   cursor.expect('(');
   const call: CallExpression = { kind: 'call', name, args: [], distinct: false, star: false };
   const keywordCall =
-    name === 'CAST' || cursor.dialect === 'mysql' ? parseKeywordCall(cursor, name) : undefined;
+    name === 'CAST' || name === 'RAISE' || cursor.dialect === 'mysql'
+      ? parseKeywordCall(cursor, name)
+      : undefined;
   if (!keywordCall) parseArguments(cursor, call);
   cursor.expect(')');
   if (keywordCall) return { ...keywordCall, range: cursor.rangeFrom(first) };
@@ -68,6 +70,10 @@ function parseKeywordCall(cursor: Cursor, name: string): KeywordCall | undefined
       if (name === 'CONVERT' && cursor.take('USING')) return special(`? USING ${cursor.next().key}`, operand);
       cursor.expect(name === 'CAST' ? 'AS' : ',');
       return { kind: 'cast', operand, type: parseType(cursor) };
+    }
+    case 'RAISE': {
+      const action = cursor.next().key;
+      return cursor.take(',') ? special(`${action}, ?`, parseExpression(cursor)) : special(action);
     }
     case 'EXTRACT':
       return special(`${unit('FROM')} FROM ?`, parseExpression(cursor));

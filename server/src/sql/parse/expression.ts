@@ -134,7 +134,7 @@ function parseInfix(cursor: Cursor, left: Expression, first: Range): Expression 
   const binary = (name: string, right: Expression): Expression => ({
     kind: 'binary',
     operator: name,
-    left,
+    left: left.kind === 'unknown' && right.kind === 'column' ? asValue(left) : left,
     right,
     range: range(),
   });

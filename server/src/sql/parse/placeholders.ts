@@ -6,12 +6,23 @@ import { atClauseEnd, joinLength } from './boundaries';
 import type { Cursor } from './cursor';
 import { parseExpression } from './expression';
 
+const BEFORE_CLAUSE = /^(SELECT|DISTINCT|WHERE|ON|HAVING|BY|AND|OR|NOT)$/;
+
 export function parsePlaceholder(cursor: Cursor): Expression {
   const first = cursor.token;
   const isWhole = cursor.peek(1).key !== '.' && !/^\{%/.test(first.text);
+  const before = cursor.peek(-1).key;
   const reason = cursor.skipTemplate();
   if (!isWhole) cursor.isIntact = false;
-  return { kind: 'unknown', reason, placeholder: isWhole ? first.text : '', range: cursor.rangeFrom(first) };
+  const node: Expression = {
+    kind: 'unknown',
+    reason,
+    placeholder: isWhole ? first.text : '',
+    range: cursor.rangeFrom(first),
+  };
+  // Python's drivers bind `%s` anywhere. As a whole clause it is rather left for printf to fill.
+  const isClause = BEFORE_CLAUSE.test(before) && (atClauseEnd(cursor) || /^(AND|OR)$/.test(cursor.key));
+  return /^%(\(\w+\))?[sdf]$/.test(first.text) && !isClause ? asValue(node) : node;
 }
 
 /** For an expression in the place of a value. */

@@ -25,7 +25,7 @@ const SHAPES = [
 
 /** No sentence has these. */
 const SURE_MARKS =
-  /\w\.\w+["`\]]?\s*=|[\w"`\]]\s*=\s*(?:[?:$@%]|["`[]?\w+["`\]]?\.\S)|^select\s+(?:distinct\s+)?(?:\w+\.)?\*|\b(?:count|sum)\([\w*]|^(?:with|create)\b[^]*\(/i;
+  /\w\.\w+["`\]]?\s*=|[\w"`\]]\s*=\s*(?:[?:$@%]|''|["`[]?\w+["`\]]?\.\S)|^select\s+(?:distinct\s+)?(?:\w+\.)?\*|\b(?:count|sum)\([\w*]|^(?:with|create)\b[^]*\(/i;
 const LIKELY_MARKS = /[*=]|\w[._]\w|\busing\s*\(|\b(?:natural|cross) join\b/i;
 const ENGLISH = /\b(?:from|update|join) (?:the|your|this|these|our) (?!join\b|where\b|set\b)\w/i;
 
