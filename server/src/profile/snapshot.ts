@@ -122,7 +122,12 @@ export class Snapshot implements DataAccess {
     if (known) return known;
     const refusal = this.cache.oversized.get(sql);
     if (refusal) throw refusal;
-    const relation = { sql, table, label: table?.name ?? alias, columns: columns.map(({ name }) => name) };
+    const relation = {
+      sql,
+      table: sql.startsWith('(') ? undefined : table,
+      label: table?.name ?? alias,
+      columns: columns.map(({ name }) => name),
+    };
     try {
       const encoded = await this.database.read(relation, this.budget);
       this.cache.tables.set(sql, encoded);
