@@ -70,3 +70,17 @@ test("a client that lacks the application's function changes nothing, even if it
   open().exec(migration.sql).close();
   expect(await sqlite.columns('shops', db)).toEqual(['id', 'zip']);
 });
+
+test.each([
+  ['STRICT', '', 'that STRICT table may refuse its values'],
+  ['', 'CREATE VIEW every AS SELECT * FROM routes;', 'the view every may break'],
+])('a parent that cannot take a column: %s%s', async (options, more, reason) => {
+  const { script, columns } = await migrate(
+    sqlite,
+    `CREATE TABLE routes (${ID}, name TEXT) ${options}; INSERT INTO routes VALUES ${valuesOf(30, (i) => [i, `R${i}`])};
+     ${table('trips', `${ID}, route_id INT REFERENCES routes, fare CHAR(2)`, 300, (i) => [i, i % 30, `F${(i % 30) % 4}`])}
+     ${more}`,
+  );
+  expect(columns).toEqual({ routes: 'id,name', trips: 'id,route_id,fare' });
+  expect(script).toContain(`fare stays: it belongs in routes, but ${reason}`);
+});

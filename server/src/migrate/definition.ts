@@ -1,5 +1,6 @@
 // A table's own CREATE TABLE, which holds what the catalog leaves out: defaults, checks, indexes, partitions.
 import type { Dialect, Syntax, TableInfo } from '../core/catalog';
+import { wordSet } from '../sql/keywords';
 import { findNamed, sameName } from '../sql/names';
 import { tokenize, type Token } from '../sql/tokens';
 
@@ -46,10 +47,12 @@ const ITEM_KINDS: Record<Dialect, string[]> = {
   sqlite: CONSTRAINTS,
   mysql: [...CONSTRAINTS, ...MYSQL_INDEXES, 'PERIOD'],
 };
-const CLAUSES = (
-  'CONSTRAINT PRIMARY NOT NULL UNIQUE CHECK DEFAULT COLLATE REFERENCES GENERATED AS ' +
-  'ON AUTO_INCREMENT COMMENT SRID INVISIBLE STORAGE COLUMN_FORMAT'
-).split(' ');
+const COMMON_CLAUSES = 'CONSTRAINT PRIMARY NOT NULL UNIQUE CHECK DEFAULT COLLATE REFERENCES GENERATED AS ON';
+/** The words that start a clause of a column. */
+const CLAUSES: Record<Dialect, ReadonlySet<string>> = {
+  sqlite: wordSet(COMMON_CLAUSES),
+  mysql: wordSet(`${COMMON_CLAUSES} AUTO_INCREMENT COMMENT SRID INVISIBLE STORAGE COLUMN_FORMAT`),
+};
 
 export function parseDefinition(table: TableInfo, sql: string, syntax: Syntax): Definition {
   const { tokens } = tokenize(sql, syntax);
@@ -76,7 +79,7 @@ export function parseDefinition(table: TableInfo, sql: string, syntax: Syntax): 
     table,
     columns: items
       .filter(({ kind }) => !kind)
-      .map((item) => ({ ...item, name: item.tokens[0].text, clauses: clausesOf(item) })),
+      .map((item) => ({ ...item, name: item.tokens[0].text, clauses: clausesOf(item, syntax.dialect) })),
     constraints: items.filter((item) => item.kind && !isIndex(item)),
     indexes: items
       .filter(isIndex)
@@ -94,12 +97,12 @@ export function indexOf(name: string, tokens: readonly Token[], isOrdinary: bool
   };
 }
 
-function clausesOf(column: Fragment): Fragment[] {
+function clausesOf(column: Fragment, dialect: Dialect): Fragment[] {
   const parts = splitOutsideBrackets(column.tokens, ({ key }, part) => {
     if (['DEFAULT', 'NOT', 'SET', 'CONSTRAINT'].includes(part.at(-1)!.key)) return false;
     const next = column.tokens[column.tokens.indexOf(part.at(-1)!) + 2]?.key;
     const goesOn = part[0].key === 'REFERENCES' && (key === 'ON' || next === 'DEFERRABLE');
-    return CLAUSES.includes(key) && !goesOn;
+    return CLAUSES[dialect].has(key) && !goesOn;
   });
   return parts.slice(1).map((part) => fragmentOf(part, column));
 }

@@ -1,33 +1,20 @@
 // A calculation as the expression of a generated column.
 import type { Dialect, TableInfo } from '../core/catalog';
 import { isNumeric } from '../core/tables';
-import type { DerivedColumn, Formula } from '../design/analysis';
+import type { DerivedColumn } from '../design/analysis';
+import { columnsOf, writeFormula } from '../design/calculations/formulas';
 import type { Generation } from './plan';
 import { identical, written } from './sql-text';
-
-const BINDING = { '+': 1, '-': 1, '*': 2, '/': 2 };
 
 export function generationOf(
   table: TableInfo,
   { column, formula, decimals }: DerivedColumn,
   dialect: Dialect,
 ): Generation {
-  const inputs = new Set<number>();
-  const print = (part: Formula, binding: number): string => {
-    if ('constant' in part) return part.constant < 0 ? `(${part.constant})` : `${part.constant}`;
-    if ('column' in part) {
-      inputs.add(part.column);
-      return written(table.columns[part.column].name, dialect);
-    }
-    const own = BINDING[part.operator];
-    // SQLite would divide two integers without a fraction.
-    const operator = part.operator === '/' && dialect === 'sqlite' ? '* 1.0 /' : part.operator;
-    const text = `${print(part.left, own)} ${operator} ${print(part.right, own + 1)}`;
-    return own < binding ? `(${text})` : text;
-  };
-  const text = print(formula, 0);
+  const nameOf = (input: number): string => written(table.columns[input].name, dialect);
+  const text = writeFormula(formula, nameOf, dialect === 'sqlite' ? ' * 1.0 / ' : ' / ');
   const expression = decimals === undefined ? text : `ROUND(${text}, ${decimals})`;
-  return { table, column, inputs: [...inputs], expression };
+  return { table, column, inputs: [...new Set(columnsOf(formula))], expression };
 }
 
 /** True in a row whose stored value the generated column would give. */

@@ -35,6 +35,26 @@ export function obstacleToRemoving(
   );
 }
 
+/** Against a column's coming to a table that exists, under the given name. */
+export function obstacleToAdding(
+  home: TableInfo,
+  newName: string,
+  table: TableInfo,
+  column: number,
+  schema: StoredSchema,
+): string | undefined {
+  const definition = schema.definitionOf(table);
+  const { name, type } = table.columns[column];
+  const isStrict = (one: TableInfo): boolean => hasWord(schema.definitionOf(one).options.tokens, 'STRICT');
+  if (isStrict(home) && (!isStrict(table) || /^any$/i.test(type)))
+    return 'that STRICT table may refuse its values';
+  if (newName !== name && hasClause(itemOf(definition, column), 'CHECK')) {
+    return 'its name is taken there, and its check needs that name';
+  }
+  const refers = referenceClauses(definition, column).length > 0;
+  return schema.readerOf(home, newName, 'added') ?? (refers ? schema.unfitForLinks(home) : undefined);
+}
+
 export function obstacleToGenerating(
   own: TableAnalysis,
   column: number,

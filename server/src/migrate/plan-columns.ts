@@ -6,10 +6,9 @@ import type { CopyAnalysis, DependencyAnalysis, TableAnalysis } from '../design/
 import { listedAt, listedWithVerb } from '../design/labels';
 import type { DataAccess } from '../profile/data';
 import { closureOf } from '../rank/closure';
-import { hasClause, itemOf, referenceClauses } from './definition';
 import { generationOf } from './formula';
 import { columnNameIn, Namer } from './new-names';
-import { obstacleToGenerating, obstacleToRemoving, type Surroundings } from './obstacles';
+import { obstacleToAdding, obstacleToGenerating, obstacleToRemoving, type Surroundings } from './obstacles';
 import { dropOf, leaves, moveOf, type Generation, type Move, type Plan } from './plan';
 import { objectionsToDropping, objectionsToMoving, objectionToGenerating } from './row-checks';
 import { written } from './sql-text';
@@ -177,7 +176,6 @@ class Planner {
 
   private obstacleToMoving(own: TableAnalysis, column: number, move: Move): string | undefined {
     const { table } = own;
-    const { schema } = this.around;
     const keyed = this.plan.moves.find(
       (one) => one.table === table && (one.parent || one.key.length > 1) && one.key.includes(column),
     );
@@ -186,14 +184,7 @@ class Planner {
     if (obstacle || !move.parent) return obstacle;
 
     const home = move.parent.table;
-    const definition = schema.definitionOf(table);
-    const newName = this.nameInHome(column, move);
-    const reason =
-      schema.readerOf(home, newName, 'added') ??
-      (referenceClauses(definition, column).length > 0 ? schema.unfitForLinks(home) : undefined) ??
-      (newName !== table.columns[column].name && hasClause(itemOf(definition, column), 'CHECK')
-        ? 'its name is taken there, and its check needs that name'
-        : undefined);
+    const reason = obstacleToAdding(home, this.nameInHome(column, move), table, column, this.around.schema);
     return reason && `it belongs in ${home.name}, but ${reason}`;
   }
 
