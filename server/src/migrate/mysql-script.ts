@@ -305,7 +305,7 @@ function alterTable(table: string, clauses: string[]): string {
 function alter({ table, clauses, isDone }: Alteration): string {
   return (
     `${step(alterTable(table, clauses))}\n` +
-    `SET @state = IF(${IS_OK} AND NOT ${isDone},\n  ${string(`${table} could not be altered`)}, @state);\n` +
+    `SET @state = IF(@state <> 'ok' OR ${isDone},\n  @state, ${string(`${table} could not be altered`)});\n` +
     `SET @changed = @changed OR ${IS_OK};`
   );
 }
