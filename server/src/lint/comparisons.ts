@@ -68,3 +68,7 @@ export function nullTest(column: SourceColumn, operator: 'IS' | 'IS NOT'): Expre
     right: { kind: 'literal', range, type: 'null', value: 'NULL' },
   };
 }
+
+export function isNumberText(text: string): boolean {
+  return !Number.isNaN(Number(text));
+}

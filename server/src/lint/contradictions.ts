@@ -2,7 +2,7 @@
 import type { Catalog } from '../core/catalog';
 import { isNumeric } from '../core/tables';
 import { originOf } from '../logic/references';
-import { numberIn, OUTCOMES, textIn, type Comparison } from './comparisons';
+import { isNumberText, numberIn, OUTCOMES, textIn, type Comparison } from './comparisons';
 
 /** Texts of one such shape sort as the moments that they stand for. */
 const MOMENT = /^\d{4}-\d\d-\d\d( \d\d:\d\d:\d\d)?$/;
@@ -32,7 +32,7 @@ function orderOf(one: Comparison, other: Comparison, catalog: Catalog): number |
   if (text === otherText) return 0;
   if (declared?.family !== 'text' && declared?.family !== 'time') {
     return catalog.syntax.dialect === 'sqlite' &&
-      ![text, otherText].some(isNumberLike) &&
+      ![text, otherText].some(isNumberText) &&
       differ(text, otherText)
       ? 'different'
       : undefined;
@@ -40,10 +40,6 @@ function orderOf(one: Comparison, other: Comparison, catalog: Catalog): number |
   if (MOMENT.test(text) && MOMENT.test(otherText) && text.length === otherText.length)
     return text < otherText ? 1 : -1;
   return declared.family === 'text' && differ(text, otherText) ? 'different' : undefined;
-}
-
-function isNumberLike(text: string): boolean {
-  return !Number.isNaN(Number(text));
 }
 
 /** Collations disagree about case, spaces and all that is not ASCII. */

@@ -5,8 +5,10 @@ import type { ResolvedStatement, UnknownName } from '../sql/blocks';
 
 /** Two swapped letters are two edits. */
 const MOST_EDITS = 2;
+/** Of the longer name's letters. */
+const MOST_CHANGED = 0.65;
 
-/** The existing name that is most like it, and whether it is close enough to be what was meant. */
+/** The existing name that is most like it, if any is at all, and whether it is close enough to be what was meant. */
 export function nearestName({
   name,
   candidates,
@@ -15,7 +17,8 @@ export function nearestName({
   const [best] = candidates
     .map((candidate) => ({ candidate, edits: distance(plain(name), plain(candidate)) }))
     .sort((one, other) => one.edits - other.edits);
-  return best && { name: best.candidate, isClose: best.edits <= MOST_EDITS && 2 * best.edits <= name.length };
+  if (!best || best.edits > MOST_CHANGED * Math.max(name.length, best.candidate.length)) return undefined;
+  return { name: best.candidate, isClose: best.edits <= MOST_EDITS && 2 * best.edits <= name.length };
 }
 
 export function nameUses({ mentions, unknownNames }: ResolvedStatement): NameUse[] {

@@ -126,6 +126,13 @@ function asRead(hasFractions: boolean, { syntax }: Catalog): Spelling {
   };
 }
 
+/** A test of whether the value is a number, or a text that is nothing but one. */
+export function numberTest(sql: string, { syntax }: Catalog): string {
+  return syntax.dialect === 'sqlite'
+    ? `CAST(${sql} AS NUMERIC) = ${sql}`
+    : `${sql} REGEXP '^ *-?[0-9]+([.][0-9]+)? *$'`;
+}
+
 function selectOwn({ source }: SourceColumn, items: string[], catalog: Catalog, condition?: string): string {
   return selectFrom(planOf({ kind: 'source', source }), items, catalog, condition);
 }

@@ -5,6 +5,7 @@ import { planOf, sideOf, sourcesUnder, type PlanStep } from '../../profile/plan'
 import type { Expression } from '../../sql/ast';
 import type { Block, SourceColumn } from '../../sql/blocks';
 import {
+  conditionsOf,
   equalitiesIn,
   equatedIn,
   hasOperator,
@@ -62,7 +63,12 @@ async function checkJoin(context: BlockContext): Promise<void> {
   if (!plan) return;
   const isAllInner = plan.steps.every(({ type }) => type === 'inner');
   if (isAllInner && (await hasAnyRow(planOf(plan.root), context))) return;
-  for (const step of plan.steps) {
+  for (const measured of plan.steps) {
+    // That nothing is due at this moment is an answer.
+    const step = {
+      ...measured,
+      conditions: measured.conditions.filter((each) => !readsClock(each, context)),
+    };
     // What a faulty join gives is no basis for judging the joins after it.
     if (faultyJoins.has(step.join) || step.conditions.some((condition) => explained.has(condition))) return;
     if (
@@ -84,6 +90,10 @@ async function checkJoin(context: BlockContext): Promise<void> {
       : await context.attempt(step.join.keyword, () => causeOf(step, context));
     report(step, sizes, cause, context);
   }
+}
+
+function readsClock(condition: Expression, { block }: BlockContext): boolean {
+  return conditionsOf(block).some((written) => written !== condition && written.range === condition.range);
 }
 
 /** How many pairs of rows match under these conditions, up to `most`. */

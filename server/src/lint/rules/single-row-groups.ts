@@ -31,10 +31,8 @@ function checkResult(context: BlockContext): void {
   );
   const meaning = meaningOf(block, catalog);
   const keys = groupKeysOf(block);
-  // A primary key identifies its row even where SQLite would let it be NULL.
-  const notNull = plainColumns(keys).filter(
-    ({ source, base }) => !source.padded && base?.table.primaryKey.includes(base.column.name),
-  );
+  // One group of all the rows whose key is NULL is not what the query is after.
+  const notNull = plainColumns(keys).filter(({ source }) => !source.padded);
   if (!call || !meaning.determinedBy(keys, { notNull }).isKey || meaning.determinedBy([]).isKey) return;
   context.explained.add(block);
   const [key = []] = meaning.keysAmong(plainColumns(keys));

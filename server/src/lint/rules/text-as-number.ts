@@ -17,6 +17,7 @@ import { nodesOf } from '../nesting';
 import { firstRow } from '../rows/ask';
 import { askOfRows, type Answer, type Question } from '../rows/listing';
 import { asGroupKeys, isKnown, resultRows } from '../rows/result-rows';
+import { numberTest } from '../rows/spelling';
 import type { BlockContext, Rule } from '../rule';
 import { reportOnce, twoValues, type Symptom } from '../wording';
 
@@ -112,9 +113,8 @@ function usesIn(context: BlockContext): Use[] {
 }
 
 function numeric(sql: string, { catalog }: BlockContext): Numeric {
-  return catalog.syntax.dialect === 'sqlite'
-    ? { number: `CAST(${sql} AS NUMERIC)`, isNumber: `CAST(${sql} AS NUMERIC) = ${sql}` }
-    : { number: `(${sql} + 0e0)`, isNumber: `${sql} REGEXP '^ *-?[0-9]+([.][0-9]+)? *$'` };
+  const number = catalog.syntax.dialect === 'sqlite' ? `CAST(${sql} AS NUMERIC)` : `(${sql} + 0e0)`;
+  return { number, isNumber: numberTest(sql, catalog) };
 }
 
 /** The type to cast it to, if it holds numbers. ENUM and SET have an order of their own. */
