@@ -21,13 +21,25 @@ test('names two values of one group, and adds the column to GROUP BY', async () 
   ]);
 });
 
+test('gives one finding for all the columns, and the next one once that is dismissed', async () => {
+  const sql = 'SELECT «name», city FROM customers GROUP BY country';
+  const [{ code, subject, fixed }] = await check(sql, /The same goes for customers.city/);
+  expect(subject).toBe('customers.country -> customers.name');
+  expect(fixed[0]).toContain('GROUP BY country, customers.name, customers.city');
+  await check('SELECT name, «city» FROM customers GROUP BY country', undefined, {
+    ignore: [{ code, subject }],
+  });
+});
+
 test('adds a GROUP BY where there is none', async () => {
   const [finding] = await check('SELECT «city», COUNT(*) FROM customers WHERE (id > 0) LIMIT 9');
   expect(finding.fixed[0]).toContain('WHERE (id > 0) GROUP BY customers.city LIMIT');
 });
 
 test.each([
-  'SELECT «name», «city» FROM customers GROUP BY country',
+  'SELECT country FROM customers GROUP BY country ORDER BY «city»',
+  "SELECT country FROM customers GROUP BY country HAVING «city» = 'Oslo'",
+  'SELECT 1 FROM (SELECT «name», country FROM customers GROUP BY country) g WHERE g.name > g.country',
   'SELECT «*» FROM customers GROUP BY country',
   'SELECT «discount» FROM orders WHERE id < 3 GROUP BY customer_id',
   'SELECT «name» FROM customers GROUP BY email',
@@ -60,4 +72,7 @@ test.each([
   'SELECT c.id, (SELECT COUNT(*) FROM orders WHERE customer_id = c.id) FROM customers c GROUP BY c.name',
   'SELECT 1 FROM orders WHERE EXISTS (SELECT * FROM customers GROUP BY country)',
   'SELECT order_id, COUNT(*) FROM refunds',
+  'SELECT COUNT(*) FROM (SELECT * FROM customers GROUP BY country HAVING COUNT(*) > 1)',
+  'SELECT n FROM (SELECT * FROM (SELECT name, COUNT(*) AS n FROM customers GROUP BY country))',
+  `SELECT o.id, i.quantity FROM orders o JOIN items i ON i.order_id = o.id AND o.placed > date('now') GROUP BY o.id`,
 ])('is silent on %s', (sql) => check(sql));

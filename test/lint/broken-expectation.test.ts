@@ -29,7 +29,7 @@ test.each([
   ['id -> c.city', JOIN, /several tables have id/],
   ['c.city', JOIN, /needs a dependency/],
   ['a -> b', 'SELECT * FROM nowhere', /nowhere/],
-  ['c.id -> c.city', `${JOIN} AND o.total = ?`, /parameter/],
+  ['c.country -> c.city', `${JOIN} AND o.total = ?`, /parameter/],
   ['a -> b', 'SELECT 1', /no query/],
 ])('does not let %s pass unchecked on %s', (dependency, sql, reason) =>
   check(`-- «jedi-sql expect ${dependency}»\n${sql}`, reason),
@@ -41,7 +41,10 @@ test('does not let a directive at the end of the file pass', () =>
   check(`${JOIN};\n-- «jedi-sql expect c.id -> c.city»`));
 
 test('does not let a limit hide it', () =>
-  check(`-- «jedi-sql expect c.id -> c.city»\n${JOIN}`, /limits.rows/, { limits: { rows: 2 } }));
+  check(`-- «jedi-sql expect c.city -> c.name»\n${JOIN}`, /limits.rows/, { limits: { rows: 2 } }));
+
+test('reads no row where the constraints prove it', () =>
+  check(`-- jedi-sql expect o.id -> c.city\n${JOIN} AND o.total = ?`, undefined, { limits: { rows: 2 } }));
 
 test.each([
   `/* jedi-sql expect c.city -> c.name */ ${JOIN}`,

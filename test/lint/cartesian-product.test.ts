@@ -18,6 +18,19 @@ test('offers the declared key, and CROSS JOIN', async () => {
   expect(await rowsOf(db, finding.fixed[0])).toHaveLength(3);
 });
 
+test('puts an OR that unties the join in parentheses', async () => {
+  const [finding] = await check(
+    'SELECT o.id FROM orders o, customers c WHERE «o.customer_id = c.id AND o.total = 100 OR o.total = 30»',
+    /AND binds more tightly than OR/,
+  );
+  expect(await rowsOf(db, finding.fixed[0])).toEqual([['1'], ['3']]);
+});
+
+test('replaces a comparison of a column with itself', async () => {
+  const [finding] = await check('SELECT * FROM orders o JOIN «customers c» ON c.id = c.id', /with itself/);
+  expect(finding.fixed[0]).toBe('SELECT * FROM orders o JOIN customers c ON o.customer_id = c.id');
+});
+
 test.each([
   'SELECT * FROM orders JOIN «customers»',
   'SELECT * FROM orders o JOIN «customers c» ON o.customer_id = o.customer_id',
@@ -37,7 +50,8 @@ test.each([
   'SELECT * FROM orders CROSS JOIN customers',
   'SELECT * FROM orders LEFT JOIN customers ON TRUE',
   'SELECT * FROM orders, (SELECT SUM(total) FROM orders) grand',
-  'SELECT * FROM orders, refunds',
+  'SELECT * FROM products, refunds',
+  'SELECT * FROM orders o, customers c WHERE o.customer_id = c.id AND (o.total > 40 OR o.id = 3)',
   'SELECT * FROM orders o LEFT JOIN customers c ON c.id = 1',
   "SELECT c.id, p.id FROM customers c, products p WHERE c.name = 'Alder' AND p.name = 'Rake'",
   'SELECT c.id, p.id FROM customers c, products p WHERE c.name = ? AND p.name = ?',

@@ -17,8 +17,12 @@ test('tells NULL keys from orphans, and keeps both with LEFT JOIN', async () => 
   expect(await rowsOf(db, finding.fixed[0])).toHaveLength(6);
 });
 
-test('keeps them with RIGHT JOIN when the parent comes first', async () => {
-  const [finding] = await check('SELECT * FROM customers c «JOIN» orders o ON c.id = o.customer_id');
+test('swaps the tables when the parent comes first', async () => {
+  const [finding] = await check(
+    'select o.id from customers c «join» orders o on c.id = o.customer_id',
+    /start from orders/,
+  );
+  expect(finding.fixed).toEqual(['select o.id from orders o left join customers c on c.id = o.customer_id']);
   expect(await rowsOf(db, finding.fixed[0])).toHaveLength(6);
 });
 

@@ -5,14 +5,15 @@ import { SHOP } from './shop';
 
 const db = makeSqlite(`${SHOP}
   CREATE TABLE prices (product_id INTEGER, since DATE, until DATE);
-  INSERT INTO prices VALUES (1, '2023-01-01', '2024-01-01'), (1, '2024-01-01', '2025-01-01');`);
+  INSERT INTO prices VALUES (1, '2023-01-01', '2024-01-01'), (1, '2024-01-01', '2025-01-01');
+  CREATE VIEW order_items AS SELECT customer_id, total, product_id, quantity FROM orders JOIN items ON order_id = orders.id;`);
 const check = ruleChecker('fan-out', db);
 const JOIN = 'FROM orders o JOIN items i ON i.order_id = o.id';
 
 test('gives the measured repeats and the rows that prove them', async () => {
   const [finding] = await check(
     `SELECT «SUM(o.total)» ${JOIN}`,
-    /orders row up to 3 times: .* 3 rows into 6/,
+    /This gives 410\. Counting each orders row once gives 180: .* up to 3 times/,
   );
   expect(finding.evidence).toEqual([
     ['1', '3'],
@@ -52,7 +53,17 @@ test.each([
   'SELECT «SUM(boss.id)» FROM employees e JOIN employees boss ON boss.id = e.manager_id',
   'SELECT «COUNT(o.id)» FROM items i LEFT JOIN orders o ON o.id = i.order_id',
   `SELECT «COUNT(c.id)» FROM orders o LEFT JOIN customers c ON c.id = o.customer_id JOIN items i ON i.order_id = o.id`,
-  'SELECT «SUM(o.total)» FROM orders o, customers c',
+  'SELECT «SUM(o.total)» FROM orders o CROSS JOIN customers c',
+  'SELECT «SUM(o.total)» FROM items i JOIN orders o ON o.id = i.order_id',
+  `SELECT «SUM(o.total)», AVG(o.total) ${JOIN}`,
+  `SELECT «SUM(o.total)» ${JOIN} WHERE i.product_id IN (:products)`,
+  `SELECT «SUM(CASE WHEN i.quantity > 0 THEN o.total END)» ${JOIN}`,
+  `SELECT «SUM(o.total) FILTER (WHERE i.quantity > 0)» ${JOIN}`,
+  `SELECT o.id, «COUNT(*)» ${JOIN} JOIN payments p ON p.order_id = o.id GROUP BY o.id`,
+  `SELECT «SUM(p.amount > 50)» ${JOIN} JOIN payments p ON p.order_id = o.id`,
+  'SELECT «SUM(total)» FROM order_items',
+  'SELECT «SUM(v.total)» FROM customers c LEFT JOIN order_items v ON v.customer_id = c.id GROUP BY c.id',
+  `WITH j AS (SELECT o.total * 2 AS twice ${JOIN} WHERE o.customer_id = ?), k AS (SELECT * FROM j) SELECT «SUM(twice)» FROM k`,
   `SELECT o.id, «COUNT(i.id)», «COUNT(p.id)» FROM orders o
    LEFT JOIN items i ON i.order_id = o.id LEFT JOIN payments p ON p.order_id = o.id GROUP BY o.id`,
 ])('fires on %s', (sql) => check(sql));
@@ -76,7 +87,15 @@ test.each([
   `SELECT SUM(o.total) ${JOIN} WHERE i.product_id = 2`,
   `SELECT SUM(o.total) ${JOIN} WHERE i.product_id = ?`,
   `SELECT SUM(o.total) ${JOIN} AND i.product_id = :product`,
-  `SELECT SUM(o.total) ${JOIN} WHERE i.product_id IN (:products)`,
+  `SELECT SUM(CASE WHEN i.product_id = 3 THEN o.total ELSE 0 END) ${JOIN}`,
+  `SELECT COUNT(*) ${JOIN} JOIN payments p ON p.order_id = o.id WHERE p.amount = 60`,
+  'SELECT COUNT(*) FROM items a JOIN items b ON a.order_id = b.order_id',
+  'SELECT SUM(quantity) FROM order_items',
+  'SELECT SUM(total) FROM order_items WHERE product_id = ?',
+  `SELECT SUM(total) FROM (SELECT DISTINCT o.id, o.total ${JOIN})`,
+  'SELECT i.order_id, SUM(p.price), AVG(p.price) FROM items i JOIN products p ON p.id = i.product_id',
+  'SELECT SUM(p.price) FROM orders o JOIN items i ON i.order_id = o.id JOIN products p ON p.id = i.product_id',
+  'SELECT AVG(p.price) FROM products p JOIN items i ON i.product_id = p.id',
   `SELECT SUM(o.total) ${JOIN} JOIN products p ON p.id = i.product_id WHERE LOWER(p.name) = :name`,
   `SELECT (SELECT SUM(o.total) ${JOIN} WHERE i.product_id = p.id) FROM products p`,
   'SELECT SUM(p.price) FROM products p JOIN prices h ON h.product_id = p.id WHERE h.since <= :day AND h.until > :day',
@@ -101,9 +120,10 @@ describe('groups of about one row', () => {
   const HIRES = 'FROM tools t JOIN hires h ON h.tool_id = t.id';
 
   test.each([
-    `SELECT COUNT(t.id), «AVG(t.daily_rate)» ${HIRES} GROUP BY t.name`,
+    `SELECT COUNT(t.id), AVG(t.daily_rate) ${HIRES} GROUP BY t.name`,
     `SELECT «SUM(t.daily_rate)» ${HIRES} GROUP BY h.customer`,
-    `SELECT «AVG(t.daily_rate)» ${HIRES} WHERE t.id <> 7`,
+    `SELECT «AVG(t.daily_rate)» ${HIRES}`,
+    `SELECT AVG(t.daily_rate) ${HIRES} WHERE t.id <> 7`,
     `SELECT «COUNT(t.id)» ${HIRES} JOIN makers m ON m.id = t.maker_id GROUP BY m.id`,
   ])('%s', (sql) => checkMany(sql));
 });
@@ -127,6 +147,15 @@ describe('aggregating before the join', () => {
     const [finding] = await check(sql);
     expect((await rowsOf(db, finding.fixed[0])).map((row) => row.map(Number))).toEqual(
       rows.map((row) => row.map(Number)),
+    );
+  });
+
+  test('follows the layout and letter case of the query', async () => {
+    const [finding] = await check(
+      'select «sum(o.total)»\n  from orders o\n  join items i on i.order_id = o.id',
+    );
+    expect(finding.fixed[0]).toContain(
+      '\n  join (\n    select i.order_id\n    from items i\n    group by i.order_id\n  ) i on i.order_id = o.id',
     );
   });
 

@@ -13,7 +13,7 @@ const on = (condition) => `SELECT * FROM imports i JOIN parts p ON ${condition}`
 test('shows a text that is converted to match a number', async () => {
   const [finding] = await check(
     on('«p.id = i.padded»'),
-    /p.id is INTEGER and i.padded is TEXT.* 1 row of i.padded, such as '01'/,
+    /p.id is INTEGER and i.padded is TEXT.* 1 pair of rows, such as '1' and '01'/,
   );
   expect(finding.evidence).toEqual([['1', '01']]);
 });

@@ -56,10 +56,12 @@ describe('a faulty join', () => {
     ['SELECT * FROM orders o, customers c', 'cartesian-product'],
   ])('gets no remarks on its data: %s', async (sql, code) => expect(await codesOf(sql)).toEqual([code]));
 
-  test('does not hide what is wrong with the result', async () => {
-    const sql = 'SELECT h.width, SUM(s.id) FROM stock s JOIN shelves h ON h.aisle = s.aisle';
-    expect(await codesOf(sql)).toEqual(['ambiguous-group-by', 'fan-out', 'wrong-key']);
-  });
+  test.each([
+    ['SELECT h.width, SUM(s.id) FROM stock s JOIN shelves h ON h.aisle = s.aisle', 'wrong-key'],
+    ['WITH j AS (SELECT o.total FROM orders o, customers c) SELECT SUM(total) FROM j', 'cartesian-product'],
+    ["SELECT * FROM items i JOIN products p ON p.id = i.product_id AND p.name = 'rake'", 'near-miss'],
+    ['SELECT SUM(total) FROM (SELECT o.* FROM orders o JOIN items i ON i.order_id = o.id)', 'fan-out'],
+  ])('nor on its effects: %s', async (sql, code) => expect(await codesOf(sql)).toEqual([code]));
 });
 
 describe('what cannot be checked', () => {
@@ -72,14 +74,34 @@ describe('what cannot be checked', () => {
   });
 
   test.each([
-    ['SELECT * FROM orders JOIN nowhere USING (id)', /nowhere/],
+    ['SELECT * FROM orders JOIN payments ON', /./],
     ['-- jedi-sql ignore fanout\nSELECT * FROM orders', /no rule named fanout/],
-    [FAN_OUT.replace(';', ' WHERE i.product_id IN (:products)'), /unknown values/],
+    [FAN_OUT.replace(';', ' WHERE i.product_id LIKE :product'), /unknown values/],
   ])('%s is skipped with a reason', async (sql, reason) => {
     const { findings, skipped } = await lint(sql);
     expect(findings).toEqual([]);
     expect(skipped[0].reason).toMatch(reason);
   });
+});
+
+test.each([
+  ['SELECT * FROM orders', true],
+  ['SELECT * FROM nowhere', false],
+  ['SELECT nothing_like_it FROM orders', false],
+])('says whether %s was checked', async (sql, checked) => expect(await lint(sql)).toMatchObject({ checked }));
+
+test('passes each finding on before the next rule runs', async () => {
+  const seen = [];
+  const [statement] = readScript(
+    FAN_OUT.replace(';', " WHERE o.placed IN (SELECT name FROM products WHERE name = 'rake') OR 1"),
+    { dialect: 'sqlite' },
+  );
+  await withData(db, (data) =>
+    lintStatement(resolveStatement(statement, data.catalog), data, ({ findings }) =>
+      seen.push(findings.map(({ code }) => code)),
+    ),
+  );
+  expect(seen).toEqual([['near-miss'], ['fan-out', 'near-miss']]);
 });
 
 test('names that need quotes survive evidence and fixes', async () => {

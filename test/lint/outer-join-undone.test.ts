@@ -31,6 +31,19 @@ test.each([
   expect((await check(`SELECT c.id ${before}`))[0].fixed[0]).toBe(`SELECT c.id ${after}`);
 });
 
+test('sees a later inner join, and makes it an outer one', async () => {
+  const [finding] = await check(`SELECT c.id ${JOIN} JOIN payments p ON «p.order_id = o.id»`);
+  expect(finding.severity).toBe('warning');
+  expect(await rowsOf(db, `${finding.fixed[0]} WHERE c.id = 4`)).toEqual([['4']]);
+});
+
+test.each([
+  "FROM orders o LEFT JOIN customers c ON c.id = o.customer_id WHERE «c.country = 'NO'»",
+  `${JOIN} WHERE c.id = 1 AND «o.total > 40»`,
+])('is only a hint on %s', async (rest) =>
+  expect((await check(`SELECT c.id ${rest}`))[0].severity).toBe('hint'),
+);
+
 test('does not move a filter past another ?', async () => {
   const [finding] = await check(`SELECT * ${JOIN} WHERE c.id > ? AND «o.total > ?»`);
   expect(finding.fixes.map(({ title }) => title)).toEqual(['Use an inner join']);

@@ -12,6 +12,7 @@ const LOOKUP = 'LEFT JOIN customers c ON c.id = o.customer_id';
 test.each([
   'SELECT «DISTINCT» id, city FROM customers',
   'SELECT «DISTINCT» * FROM shelves',
+  'SELECT «DISTINCT» number FROM large_orders',
   'SELECT COUNT(«DISTINCT» o.id), COUNT(DISTINCT c.id) FROM orders o JOIN customers c ON c.id = o.customer_id',
   'SELECT SUM(«distinct»(slot)) FROM shelves GROUP BY aisle',
   'SELECT «DISTINCT» slot FROM shelves WHERE aisle = 1',
@@ -39,7 +40,6 @@ test.each([
   'SELECT DISTINCT c.id FROM orders o LEFT JOIN customers c ON c.id = o.customer_id',
   'SELECT DISTINCT o.id FROM orders o JOIN codes k ON k.code = o.id',
   'SELECT DISTINCT COUNT(*) FROM customers GROUP BY country',
-  'SELECT DISTINCT number FROM large_orders',
   'SELECT COUNT(*) FROM customers GROUP BY city, country',
   'SELECT COUNT(*) FROM customers GROUP BY email, name',
   'SELECT COUNT(*) FROM customers WHERE id = 1 GROUP BY name',

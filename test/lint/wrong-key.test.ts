@@ -8,6 +8,7 @@ const db = makeSqlite(`${SHOP}
   CREATE TABLE order_notes (order_id INTEGER PRIMARY KEY, replaces INTEGER REFERENCES orders);
   CREATE TABLE colours (id INTEGER PRIMARY KEY); CREATE TABLE paints (kind INTEGER REFERENCES colours);
   CREATE TABLE sizes (code INTEGER PRIMARY KEY); CREATE TABLE boots (kind INTEGER REFERENCES sizes);
+  CREATE TABLE boot_labels (id INTEGER PRIMARY KEY REFERENCES sizes);
   CREATE TABLE seeds (kind INTEGER REFERENCES categories);
   CREATE TABLE category_pages (category_id INTEGER PRIMARY KEY);
   CREATE TABLE links (category_id INTEGER REFERENCES category_pages);
@@ -30,6 +31,9 @@ describe('columns of different things', () => {
     expect(finding.evidence).toHaveLength(3);
   });
 
+  test('names the table that links the two', () =>
+    check('SELECT * FROM orders o JOIN products p ON «p.id = o.id»', /join them through items/));
+
   test('offers no rows while none is wrongly matched', async () => {
     const [finding] = await check('SELECT * FROM orders o JOIN refunds r ON «r.id = o.id»');
     expect(finding.evidenceSql).toBeUndefined();
@@ -50,6 +54,7 @@ describe('columns of different things', () => {
     'SELECT * FROM large_orders v JOIN customers c ON «c.id = v.number»',
     'WITH o AS (SELECT id AS k FROM orders) SELECT * FROM o JOIN items i ON «i.product_id = o.k»',
     'SELECT * FROM customers c WHERE EXISTS (SELECT 1 FROM orders o WHERE «o.id = c.id»)',
+    'SELECT * FROM boot_labels l JOIN customers c ON «c.id = l.id»',
     'SELECT * FROM paints JOIN boots USING («kind»)',
     'SELECT * FROM paints JOIN seeds USING («kind»)',
     'DELETE FROM customers WHERE id NOT IN (SELECT «id» FROM orders)',

@@ -6,7 +6,7 @@ import type { ResolvedStatement, UnknownName } from '../sql/blocks';
 /** Two swapped letters are two edits. */
 const MOST_EDITS = 2;
 /** Of the longer name's letters. */
-const MOST_CHANGED = 0.65;
+const MOST_CHANGED = 0.6;
 
 /** The existing name that is most like it, if any is at all, and whether it is close enough to be what was meant. */
 export function nearestName({
@@ -17,7 +17,8 @@ export function nearestName({
   const [best] = candidates
     .map((candidate) => ({ candidate, edits: distance(plain(name), plain(candidate)) }))
     .sort((one, other) => one.edits - other.edits);
-  if (!best || best.edits > MOST_CHANGED * Math.max(name.length, best.candidate.length)) return undefined;
+  if (!best || best.edits > MOST_CHANGED * Math.max(plain(name).length, plain(best.candidate).length))
+    return undefined;
   return { name: best.candidate, isClose: best.edits <= MOST_EDITS && 2 * best.edits <= name.length };
 }
 

@@ -1,9 +1,10 @@
 // What the declared references say about repeats, for when there are no rows to ask.
 import type { Severity } from '../core/rule-codes';
+import { Ties } from '../core/ties';
 import { meaningOf, type Term } from '../logic/meaning';
 import { isReferencing, originOf } from '../logic/references';
 import type { Source, SourceColumn } from '../sql/blocks';
-import { conditionsOf, equalitiesIn, ownSources } from '../sql/conditions';
+import { conditionsOf, equalitiesIn, ownSources, plainColumns } from '../sql/conditions';
 import { findNamed } from '../sql/names';
 import { keysOf, type Call } from './aggregates';
 import { isSelective } from './nesting';
@@ -27,28 +28,26 @@ export function declaredToMany(given: readonly Term[], context: BlockContext): T
     { column: left, to: right, condition },
     { column: right, to: left, condition },
   ]);
+  const branches = new Ties<Source>();
+  for (const { left, right } of equalities) {
+    if (!known.has(left.source) && !known.has(right.source)) branches.tie(left.source, right.source);
+  }
+  const filters = conditions.filter((condition) => !equalities.some((each) => each.condition === condition));
+  const grouped = plainColumns(given.filter((term) => 'kind' in term));
   const found = block.sources.flatMap((child): ToMany[] => {
-    const own = links.filter(({ column, to }) => column.source === child && known.has(to));
-    if (
-      known.has(child) ||
-      !holdForeignKey(
-        own.map(({ column }) => column),
-        context,
-      )
-    )
-      return [];
-    // What is looked up for each child can be filtered to the same effect.
-    const follows = meaningOf(block, catalog).determinedBy([child]);
-    const isBelow = (source: Source): boolean => follows.has(source) && !known.has(source);
-    const filters = conditions.filter(
-      (condition) =>
-        ownSources(condition, block).some(isBelow) &&
-        !equalities.some((each) => each.condition === condition),
+    const joining = links.flatMap(({ column, to }) =>
+      column.source === child && known.has(to) ? column : [],
     );
+    if (known.has(child) || !holdForeignKey(joining, context)) return [];
+    // Choosing what the child leads to has the same effect as choosing the child.
+    const isInBranch = ({ source }: SourceColumn): boolean => branches.areTied(source, child);
     const isNarrowed =
       isSelective(child, catalog) ||
-      own.some(({ column }) => column.base?.table.kind === 'table' && !isReferencing(column)) ||
-      columnsToHold(filters, block).some(({ source }) => isBelow(source));
+      joining.some((column) => column.base?.table.kind === 'table' && !isReferencing(column)) ||
+      columnsToHold(filters, block).some(isInBranch) ||
+      grouped.some(
+        (key) => isInBranch(key) && !joining.includes(key) && (key.source !== child || isReferencing(key)),
+      );
     return [{ child, severity: isNarrowed ? 'information' : undefined }];
   });
   return found.find(({ severity }) => !severity) ?? found[0];

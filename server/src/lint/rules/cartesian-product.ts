@@ -140,16 +140,11 @@ function untiedParts(context: BlockContext): Source[][] {
     const [first] = sourcesUnder(join.right);
     ties.tie(first, block.sources[first.index - 1]);
   }
-  for (const source of block.sources.filter(isDependent)) ties.tie(source, block.sources[0]);
+  for (const source of block.sources.filter(({ lateral }) => lateral)) ties.tie(source, block.sources[0]);
   for (const [one, other] of sharingAValue(conditions, context)) ties.tie(one, other);
 
   const leaders = new Set(block.sources.map((source) => ties.leaderOf(source)));
   return [...leaders].map((leader) => block.sources.filter((source) => ties.areTied(source, leader)));
-}
-
-/** A lateral subquery or a table-valued function gives rows of its own for each row before it. */
-function isDependent({ lateral, table, query }: Source): boolean {
-  return !!lateral || (!table && !query);
 }
 
 function isMeant({ written, type, conditions }: Join): boolean {

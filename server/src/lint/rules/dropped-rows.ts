@@ -130,7 +130,12 @@ async function check(edge: Edge, step: PlanStep, context: BlockContext): Promise
   const { child, parent, pairs, conditions } = edge;
   const filters = filtersBefore(edge, step, context);
   // A view or CTE that leaves out some of the parents is there to filter.
-  if (!filters || isSelective(parent, catalog) || conditions.some((each) => context.explained.has(each)))
+  if (
+    !filters ||
+    child.lateral ||
+    isSelective(parent, catalog) ||
+    conditions.some((each) => context.explained.has(each))
+  )
     return;
   const left = step[sideOf(child, step)];
   const lookup: PlanStep = {

@@ -11,6 +11,7 @@ import {
   hasOperator,
   ownColumns,
   ownSources,
+  partsOf,
   plainColumn,
 } from '../../sql/conditions';
 import { columnLabel, excerptAt, labelAmong, sourceLabel, subjectOfColumns, textAt } from '../../sql/labels';
@@ -135,11 +136,12 @@ async function isSearch(step: PlanStep, context: BlockContext): Promise<boolean>
 
 async function causeOf(step: PlanStep, context: BlockContext): Promise<Cause | undefined> {
   const obstacle = await obstacleOf(step, context);
-  const suspects = equalitiesIn(obstacle ? [obstacle.condition] : step.conditions);
+  const suspects = equalitiesIn((obstacle ? [obstacle.condition] : step.conditions).flatMap(partsOf));
   for (const { left, right, condition } of suspects) {
     const untidy = await untidyMatch(left, right, context);
     if (!untidy) continue;
     const advice = `The keys differ only in ${untidy.difference}, as ${twoValues(untidy.values)} do: ${count(untidy.pairs, 'pair')} would match otherwise.`;
+    if (!step.conditions.includes(condition)) return { advice };
     return {
       advice,
       blamed: condition,

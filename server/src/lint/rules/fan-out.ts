@@ -148,10 +148,12 @@ async function judge(call: Call, sources: Source[], context: BlockContext): Prom
     if (!repeats) return void noteCaution(rows, context);
     found.push(repeats);
   }
+  // The first rows of a join repeat unevenly even where all of them do not.
+  const isUnsure = call.name === 'AVG' && !found[0].isWhole;
   return {
     message: `${damage(call, units[0], keys, found[0], context)} ${adviceOn(call, severity, context)}`,
     certainty: 'observed',
-    severity,
+    severity: isUnsure ? 'information' : severity,
     evidenceSql: selectRepeatedRows(rows.plan, units[0], keys, catalog),
   };
 }

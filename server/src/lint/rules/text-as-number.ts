@@ -15,11 +15,11 @@ import { comparisonsIn, numberIn, textIn } from '../comparisons';
 import { inCaseOf } from '../fixes/edits';
 import { nodesOf } from '../nesting';
 import { firstRow } from '../rows/ask';
-import { askOfRows, type Answer, type Question } from '../rows/listing';
+import { askOfRows, type Question } from '../rows/listing';
 import { asGroupKeys, isKnown, resultRows } from '../rows/result-rows';
 import { numberTest } from '../rows/spelling';
 import type { BlockContext, Rule } from '../rule';
-import { reportOnce, twoValues, type Symptom } from '../wording';
+import { reportOnce, type Symptom } from '../wording';
 
 export const textAsNumber: Rule = {
   code: 'text-as-number',
@@ -65,7 +65,11 @@ async function checkResult(context: BlockContext): Promise<void> {
     const symptoms: Symptom[] = [];
     for (const use of uses) {
       const { range } = use.node ?? use.operand;
-      const fact = await context.attempt(range, () => damageOf(use, context));
+      const fact = await context.attempt(range, () =>
+        use.node && use.node.kind !== 'call'
+          ? damageOfTest(column, use.node, context)
+          : damageOfOrder(use, context),
+      );
       if (!fact) continue;
       const message = `${columnLabel(column)} holds numbers as text, so ${fact}. Cast it to a number.`;
       const fixes = castFix(uses, type, context);
@@ -131,64 +135,67 @@ async function numberTypeOf(column: SourceColumn, context: BlockContext): Promis
   return { sqlite: ['INTEGER', 'REAL'], mysql: ['SIGNED', 'DOUBLE'] }[dialect][Math.sign(point)];
 }
 
-async function damageOf({ column, operand, node }: Use, context: BlockContext): Promise<string | undefined> {
+/** The whole condition is tried both ways, since another branch of an OR may decide it. */
+async function damageOfTest(
+  column: SourceColumn,
+  node: Expression,
+  context: BlockContext,
+): Promise<string | undefined> {
   const { block, catalog } = context;
-  const isComparison = node && node.kind !== 'call';
-  const rows = await resultRows(
-    context,
-    conditionsOf(block).filter((each) => isComparison && partsOf(each).includes(node)),
+  const condition = conditionsOf(block).find((each) => partsOf(each).includes(node))!;
+  const rows = isKnown(condition, context) && (await resultRows(context, [condition]));
+  if (!rows) return undefined;
+  const text = printColumn(column, catalog);
+  const { isNumber } = numeric(text, context);
+  const type = catalog.syntax.dialect === 'sqlite' ? 'NUMERIC' : 'DOUBLE';
+  const asText = printExpression(condition, catalog);
+  const asNumber = printExpression(condition, catalog, (each) =>
+    each === column ? `CAST(CASE WHEN ${isNumber} THEN ${text} END AS ${type})` : undefined,
   );
-  if (!rows || (isComparison && !isKnown(node, context))) return undefined;
+  const answer = await askOfRows(
+    rows.plan,
+    {
+      keys: [],
+      values: [`(${asText} IS TRUE)`, `(${asNumber} IS TRUE)`, isNumber, text],
+      select: ({ from }) =>
+        `SELECT SUM(v0), SUM(v1), MIN(CASE WHEN v2 AND v0 <> v1 THEN v3 END) FROM ${from} HAVING SUM(v2 AND v0 <> v1) > 0`,
+    },
+    context,
+  );
+  if (!answer) return undefined;
+  const [given, right, example] = answer.cells;
+  const sizes = `: it passes ${count(Number(given), 'row')}, and would pass ${count(Number(right))} as numbers`;
+  return `this test is wrong for values such as ${valueLabel(example)}${answer.isWhole && rows.isExact ? sizes : ''}`;
+}
+
+async function damageOfOrder(
+  { column, operand, node }: Use,
+  context: BlockContext,
+): Promise<string | undefined> {
+  const { block, catalog } = context;
+  const rows = await resultRows(context);
+  if (!rows) return undefined;
   const text = printColumn(column, catalog);
   const { number, isNumber } = numeric(text, context);
-  const ask = (
-    values: string[],
-    select: Question['select'],
-    keys: Expression[] = [],
-  ): Promise<Answer | undefined> =>
-    askOfRows(rows.plan, { keys, values, conditions: [`${text} IS NOT NULL`], select }, context);
-
-  if (isComparison) {
-    const asNumbers = printExpression(node, catalog, (each) => (each === column ? number : undefined));
-    const values = [printExpression(node, catalog), `(${isNumber} AND ${asNumbers})`, isNumber, text];
-    const answer = await ask(
-      values,
-      ({ from }) =>
-        `SELECT SUM(v0), SUM(v1), MIN(CASE WHEN v2 AND v0 <> v1 THEN v3 END) FROM ${from} HAVING SUM(v2 AND v0 <> v1) > 0`,
-    );
-    if (!answer) return undefined;
-    const [given, right, example] = answer.cells;
-    const sizes =
-      answer.isWhole && rows.isExact
-        ? `: ${count(Number(given), 'row')} pass, and ${count(Number(right))} would as numbers`
-        : '';
-    return `this test is wrong for values such as ${valueLabel(example)}${sizes}`;
-  }
+  const keys = [...(node ? asGroupKeys(groupKeysOf(block), context) : []), ...rows.pinned];
   const values = [text, `(CASE WHEN ${isNumber} THEN ${number} END)`];
-  const [limit] = block.query.limit;
-  const isFirstOnly = limit && numberIn(limit) === 1 && block.query.limit.length === 1;
-  if (!node && !isFirstOnly) {
-    const answer = await ask(
-      values,
-      ({ from }) =>
-        `SELECT before_it, v0 FROM (SELECT v0, v1, LAG(v0) OVER w AS before_it, LAG(v1) OVER w AS its_number FROM ${from} ` +
-        'WHERE v1 IS NOT NULL WINDOW w AS (ORDER BY v0)) AS jedi_sorted WHERE its_number > v1',
-    );
-    return answer && `it sorts ${twoValues(answer.cells).replace(' and ', ' below ')}`;
+  const { limit, orderBy } = block.query;
+  if (!node && (limit.length !== 1 || numberIn(limit[0]) !== 1)) {
+    const select: Question['select'] = ({ from, keys }) =>
+      `SELECT earlier, v0 FROM (SELECT v0, v1, LAG(v0) OVER w AS earlier, LAG(v1) OVER w AS its_number FROM ${from} ` +
+      `WHERE v1 IS NOT NULL WINDOW w AS (${keys.length > 0 ? `PARTITION BY ${keys.join(', ')} ` : ''}ORDER BY v0)) ` +
+      'AS jedi_sorted WHERE its_number > v1';
+    const answer = await askOfRows(rows.plan, { keys, values, select }, context);
+    return answer && `it sorts ${answer.cells.map(valueLabel).join(' below ')}`;
   }
-  const isDescending = block.query.orderBy.some(
-    (key) => key.expression === operand && key.direction.includes('DESC'),
-  );
+  const isDescending = orderBy.some((key) => key.expression === operand && key.direction.includes('DESC'));
   const extreme = node?.kind === 'call' ? node.name : isDescending ? 'MAX' : 'MIN';
-  const top = numeric(`${extreme}(v0)`, context);
-  const answer = await ask(
-    values,
-    ({ from, keys }) =>
-      `SELECT ${extreme}(v0), ${extreme}(v1) FROM ${from}${groupClause(keys)} ` +
-      `HAVING ${extreme}(v1) IS NOT NULL AND NOT (${top.isNumber} AND ${top.number} = ${extreme}(v1))`,
-    node ? asGroupKeys(groupKeysOf(block), context) : [],
-  );
-  const what = `${extreme === 'MAX' ? 'highest' : 'lowest'}${node && block.groupBy ? ' in one group' : ''}`;
+  const top = numeric('as_text', context);
+  const select: Question['select'] = ({ from, keys }) =>
+    `SELECT * FROM (SELECT ${extreme}(v0) AS as_text, ${extreme}(v1) AS as_number FROM ${from}${groupClause(keys)}) ` +
+    `AS jedi_ends WHERE as_number IS NOT NULL AND NOT (${top.isNumber} AND ${top.number} = as_number)`;
+  const answer = await askOfRows(rows.plan, { keys, values, select }, context);
+  const what = `${extreme === 'MAX' ? 'highest' : 'lowest'}${keys.length > 0 ? ' in one group' : ''}`;
   return answer && `${valueLabel(answer.cells[0])} counts as the ${what}, and not ${Number(answer.cells[1])}`;
 }
 
