@@ -51,6 +51,7 @@ test.each([
   'SELECT * FROM orders LEFT JOIN customers ON TRUE',
   'SELECT * FROM orders, (SELECT SUM(total) FROM orders) grand',
   'SELECT * FROM products, refunds',
+  'SELECT * FROM orders o JOIN customers c ON c.id = ?',
   'SELECT * FROM orders o, customers c WHERE o.customer_id = c.id AND (o.total > 40 OR o.id = 3)',
   'SELECT * FROM orders o LEFT JOIN customers c ON c.id = 1',
   "SELECT c.id, p.id FROM customers c, products p WHERE c.name = 'Alder' AND p.name = 'Rake'",

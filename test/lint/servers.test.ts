@@ -34,7 +34,7 @@ onEachServer('the query rules', (server) => {
     ['fan-out', `SELECT SUM(o.total) ${ITEMS} WHERE i.product_id = ?`],
     ['fan-out', `SELECT SUM(IF(o.total > 40, 1, 0)) ${ITEMS}`],
     ['ambiguous-group-by', 'SELECT «name», MAX(id) FROM customers GROUP BY country HAVING COUNT(*) > 1'],
-    ['ambiguous-group-by', 'SELECT «name» FROM customers GROUP BY country DESC WITH ROLLUP'],
+    ['ambiguous-group-by', 'SELECT «name» FROM customers GROUP BY country WITH ROLLUP'],
     ['ambiguous-group-by', 'SELECT ANY_VALUE(name) FROM customers GROUP BY country'],
     ['empty-join', 'SELECT * FROM products «NATURAL JOIN» categories'],
     ['wrong-key', 'SELECT * FROM orders o JOIN customers c ON «c.id = o.id»'],

@@ -9,7 +9,7 @@ import { SHOP } from './shop';
 const DDL = SHOP.replace(/INSERT[^;]*;/g, '');
 const empty = makeSqlite(DDL);
 fs.writeFileSync(`${empty}.sql`, DDL);
-const schema = { dialect: 'schema', path: `${empty}.sql` };
+const schema = { dialect: 'ddl', paths: [`${empty}.sql`], writtenFor: 'sqlite' };
 const ITEMS = 'FROM orders o JOIN items i ON i.order_id = o.id';
 const ORDERS = 'FROM customers c LEFT JOIN orders o ON o.customer_id = c.id';
 
@@ -43,6 +43,7 @@ describe.each([
       'SELECT * FROM customers WHERE id NOT IN (SELECT customer_id FROM orders)',
       'information null-in-not-in possible',
     ],
+    [`SELECT * ${ORDERS} WHERE o.placed = ?`, 'hint outer-join-undone proved'],
     ['SELECT * FROM orders, customers', 'warning cartesian-product possible'],
     ['SELECT * FROM stock s JOIN shelves h ON h.aisle = s.aisle', 'warning wrong-key proved'],
     [`SELECT o.id, SUM(i.quantity), AVG(o.total) ${ITEMS} GROUP BY o.id`, ''],

@@ -4,7 +4,7 @@ import { obtain } from '../../core/collections';
 import { LruCache } from '../../core/lru-cache';
 import type { Cell } from '../../core/profile';
 import { quoteTable } from '../../core/quote';
-import { isSourceAssumed } from '../../sql/assumptions';
+import { isAssumed, isSourceAssumed } from '../../sql/assumptions';
 import type { Source } from '../../sql/blocks';
 import { tablesUnder } from '../nesting';
 import type { RuleContext } from '../rule';
@@ -57,6 +57,10 @@ export async function sizesUnder(sources: readonly Source[], asker: Asker): Prom
 
 /** Whether the sources have rows to ask: none of their tables is empty, and no unknown value selects among them. */
 export async function haveRows(sources: readonly Source[], asker: Asker): Promise<boolean> {
-  if (asker.catalog.schemaOnly || sources.some(isSourceAssumed)) return false;
+  if (
+    asker.catalog.schemaOnly ||
+    sources.some((source) => isSourceAssumed(source) || source.args?.some(isAssumed))
+  )
+    return false;
   return !(await sizesUnder(sources, asker)).includes(0);
 }

@@ -23,5 +23,9 @@ export function asOfNow(expression: Expression, dialect: Dialect): Expression {
   if (dialect !== 'sqlite' || !SQLITE_DATE_FUNCTIONS.has(node.name)) return node;
   const isNow = (argument: Expression): boolean =>
     argument.kind === 'literal' && /^now$/i.test(argument.value);
-  return { ...node, args: node.args.map((argument) => (isNow(argument) ? text(now) : argument)) };
+  return {
+    ...node,
+    external: false,
+    args: node.args.map((argument) => (isNow(argument) ? text(now) : argument)),
+  };
 }

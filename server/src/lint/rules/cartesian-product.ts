@@ -39,7 +39,7 @@ export const cartesianProduct: Rule = {
       'holds in only one branch of an OR, as in `a.x = b.x AND p OR q`.',
     example: 'SELECT * FROM orders o, customers c WHERE o.total > 100;',
     silent: [
-      'CROSS JOIN, or a LEFT JOIN on TRUE or on one value of a key, says that it is meant.',
+      'CROSS JOIN, a LEFT JOIN on TRUE, or an ON with one value of a key says that it is meant.',
       'A side has one row, as a grand total has, or the filters leave one row of every side.',
       'A declared key picks one row of a table, and no foreign key links that table to the rest.',
       'Both sides are compared with the same parameter, outer row or key value.',
@@ -57,7 +57,8 @@ interface Island {
 
 async function checkJoin(context: BlockContext): Promise<void> {
   const parts = context.block.resultProblem ? [] : untiedParts(context);
-  if (parts.length < 2) return;
+  if (parts.length < 2 || meaningOf(context.block, context.catalog).determinedBy([], { loosely: true }).isKey)
+    return;
   const rows = await resultRows(context);
   const islands: Island[] = [];
   for (const sources of parts.filter((part) => !isLookedUp(part, context))) {
@@ -135,7 +136,7 @@ function untiedParts(context: BlockContext): Source[][] {
   for (const condition of conditions.filter((each) => !looseOr(each))) ties.tieAll(sourcesIn(condition));
   for (const join of joinsIn(block.from)) {
     const isLookup =
-      join.type === 'left' && meaningOf(block, catalog).promiseOf(join).cardinality.endsWith('1');
+      join.conditions.length > 0 && meaningOf(block, catalog).promiseOf(join).cardinality.endsWith('1');
     if (!isMeant(join) && !isLookup) continue;
     const [first] = sourcesUnder(join.right);
     ties.tie(first, block.sources[first.index - 1]);

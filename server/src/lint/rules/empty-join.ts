@@ -65,10 +65,10 @@ async function checkJoin(context: BlockContext): Promise<void> {
   const isAllInner = plan.steps.every(({ type }) => type === 'inner');
   if (isAllInner && (await hasAnyRow(planOf(plan.root), context))) return;
   for (const measured of plan.steps) {
-    // That nothing is due at this moment is an answer.
+    // This leaves out filters on the clock: that nothing is due at this moment is an answer.
     const step = {
       ...measured,
-      conditions: measured.conditions.filter((each) => !readsClock(each, context)),
+      conditions: measured.conditions.filter((each) => conditionsOf(block).includes(each)),
     };
     // What a faulty join gives is no basis for judging the joins after it.
     if (faultyJoins.has(step.join) || step.conditions.some((condition) => explained.has(condition))) return;
@@ -91,10 +91,6 @@ async function checkJoin(context: BlockContext): Promise<void> {
       : await context.attempt(step.join.keyword, () => causeOf(step, context));
     report(step, sizes, cause, context);
   }
-}
-
-function readsClock(condition: Expression, { block }: BlockContext): boolean {
-  return conditionsOf(block).some((written) => written !== condition && written.range === condition.range);
 }
 
 /** How many pairs of rows match under these conditions, up to `most`. */

@@ -15,9 +15,10 @@ import {
   sourcesOf,
   whereConjuncts,
 } from '../../sql/conditions';
-import { columnsIn, hasSubquery } from '../../sql/expressions';
+import { columnsIn, hasParameter, hasSubquery } from '../../sql/expressions';
 import { subjectOfColumns, subjectOfSources, textAt } from '../../sql/labels';
 import { printExpression } from '../../sql/print';
+import { aggregatesIn } from '../aggregates';
 import { conjunctionText, extension, inCaseOf, removalFromWhere, reordersParameters } from '../fixes/edits';
 import { firstRow } from '../rows/ask';
 import { columnItems, selectFrom } from '../rows/evidence-sql';
@@ -34,7 +35,7 @@ export const outerJoinUndone: Rule = {
     details:
       'A comparison with NULL is never true, so the rows that the outer join was written to keep are lost ' +
       'again. It is only a hint where the outer join looks up one row, so that the filter is surely meant, or ' +
-      'where no padded row would pass the other filters.',
+      'where no padded row would pass the other filters. With no rows to ask, so it is for a search by a parameter.',
     example: "SELECT * FROM customers c LEFT JOIN orders o ON o.customer_id = c.id WHERE o.status = 'paid';",
     silent: [
       'A padded row can pass, through `IS NULL`, `COALESCE` or an OR on the other table.',
@@ -114,10 +115,16 @@ async function report(
       `${later ? 'Make this join an outer one too' : 'Move it into ON'}, or use an inner join.`,
     subject: `${subjectOfColumns(columns)} after ${subjectOfSources(sourcesOf(kept))}`,
     certainty: 'proved',
-    severity: isLookup || rows === 0 ? 'hint' : undefined,
+    severity: isLookup || rows === 0 || (!lost && searchesBy(rejecting, block)) ? 'hint' : undefined,
     evidenceSql: lost && rows ? selectFrom(lost, columnItems(shown, catalog), catalog) : undefined,
     fixes: join.type === 'full' ? [] : [...keeping, innerJoinFix(join, context)],
   });
+}
+
+/** `WHERE tag.name = ?` looks for the rows that have a match, unless the matches are counted or summed. */
+function searchesBy(rejecting: Expression[], block: Block): boolean {
+  const isCounted = aggregatesIn(block).some((call) => ownSources(call, block).some(({ padded }) => padded));
+  return !isCounted && rejecting.some(hasParameter);
 }
 
 /** The padded rows that pass the filters on the kept side. */

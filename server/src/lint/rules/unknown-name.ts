@@ -1,4 +1,5 @@
 import { groupBy } from '../../core/collections';
+import { isReplayed } from '../../core/replayed';
 import { nameAsWritten } from '../../sql/names';
 import type { UnknownName } from '../../sql/blocks';
 import { nearestName } from '../nearest-name';
@@ -15,6 +16,7 @@ export const unknownName: Rule = {
     silent: [
       'The statement is half typed, or a part of it is unknown.',
       'The script or a template makes the name, or the file is a migration.',
+      'The schema was read from migrations of which some are code, or the statement names none of its tables.',
       'The file belongs to another database. Its statements are listed as not checked.',
     ],
     fix: 'Writes the nearest name, where that is close.',
@@ -23,14 +25,15 @@ export const unknownName: Rule = {
 };
 
 function checkStatement(context: RuleContext): void {
-  const causes = groupBy(
-    context.resolved.unknownNames,
-    (use) => `${use.kind} ${subjectOf(use).toLowerCase()}`,
-  );
+  const { catalog, resolved } = context;
+  if (isReplayed(catalog) && catalog.mayLackNames) return;
+  const causes = groupBy(resolved.unknownNames, (use) => `${use.kind} ${subjectOf(use).toLowerCase()}`);
   for (const uses of causes.values()) {
     const [first] = uses;
     const nearest = nearestName(first);
-    const text = nearest?.isClose && nameAsWritten(nearest.name, context.catalog.syntax.dialect);
+    // An application often has a second database, or makes tables as it runs.
+    if (catalog.schemaOnly && !nearest?.isClose && resolved.mentions.length === 0) continue;
+    const text = nearest?.isClose && nameAsWritten(nearest.name, catalog.syntax.dialect);
     const advice = nearest
       ? text
         ? ` Did you mean ${nearest.name}?`
