@@ -40,17 +40,29 @@ counts of matching keys. The schema rules read their tables into memory, and are
 that uses one of its columns, and once in a file.`;
 
 /** Warnings on the gold queries, and how many of them are true. */
-const GOLD_WARNINGS: Partial<Record<RuleCode, [number, number]>> = {};
+const GOLD_WARNINGS: Partial<Record<RuleCode, [number, number]>> = {
+  'near-miss': [48, 48],
+  'text-as-number': [30, 30],
+  'ambiguous-group-by': [11, 11],
+  'cartesian-product': [11, 11],
+  'empty-join': [11, 11],
+  'single-row-groups': [7, 7],
+  'fan-out': [4, 2],
+  'merged-groups': [2, 2],
+  'unknown-name': [2, 2],
+  'wrong-key': [2, 2],
+};
 
 const ACCURACY = `## Accuracy
 
 Measured on [Spider](https://yale-lily.github.io/spider) (Yu et al., 2018) with the default settings, one statement
 at a time against its own database. The table has every warning on 5,166 of its gold queries. Each was read and judged
 by a model, so the precision is model-labelled. A warning is true if its fact holds and the query would be better for
-heeding it. The other rules give no warning there.`;
+heeding it. The other rules give no warning there. The two false ones sum a course's credits over its classes, on
+purpose.`;
 
 const PREDICTIONS = `Of 4,440 queries that text-to-SQL systems wrote for Spider, 1,191 give another result than the gold query, and
-@W of those get a warning. So do @R of the 2,960 others outside \`flight_2\`, whose keys have stray spaces. Most
+326 (27.4%) of those get a warning. So do 54 (1.8%) of the 2,960 others outside \`flight_2\`, whose keys have stray spaces. Most
 of these repeat a mistake of the gold query, such as comparing numbers as text.`;
 
 const SILENCING = `## Silencing a finding
