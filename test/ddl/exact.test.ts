@@ -3,6 +3,7 @@ import path from 'node:path';
 import Sqlite from 'better-sqlite3';
 import * as fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { Replay } from '../../server/src/db/ddl/replay';
 import { FUZZ_TIMEOUT, fuzzing } from '../support/fuzzing';
 import { onEachServer } from '../support/servers';
 import { makeSqlite, scratchFolder } from '../support/sqlite';
@@ -68,6 +69,14 @@ test('SQLite: random histories', { timeout: FUZZ_TIMEOUT }, () =>
   ),
 );
 
+function uniqueIndexesOf(text) {
+  const { tables } = new Replay([{ file: 'one.sql', role: 'step', text }], 'mysql').schema;
+  const isUnique = ({ kind }) => kind === 'primary' || kind === 'unique';
+  return tables
+    .flatMap(({ name, indexes }) => indexes.filter(isUnique).map((index) => `${name}.${index.name}`))
+    .sort();
+}
+
 onEachServer('replayed DDL', (server) => {
   async function expectSame(script, spec, describeColumn) {
     const [real, own] = [await catalogOf(spec), await replayed(script, 'mysql')];
@@ -116,11 +125,16 @@ onEachServer('replayed DDL', (server) => {
       fc.asyncProperty(mysqlHistories(), async (statements) => {
         const spec = await server.makeDatabase('');
         const connection = await server.connect(spec);
-        const script = await accepted(['CREATE TABLE z (a INT)', ...statements], (statement) =>
-          connection.query(statement),
+        const script = await accepted(
+          ['CREATE TABLE z (a INT UNIQUE, b INT, UNIQUE (a, b))', ...statements],
+          (statement) => connection.query(statement),
         );
+        const [indexes] = await connection.query(`SELECT DISTINCT CONCAT(TABLE_NAME, '.', INDEX_NAME)
+          FROM information_schema.STATISTICS WHERE TABLE_SCHEMA = DATABASE() AND NON_UNIQUE = 0`);
         await connection.end();
         await expectSame(script, spec);
+        // A later migration drops a key by its name.
+        expect(uniqueIndexesOf(script), script).toEqual(indexes.flat().sort());
       }),
       { ...fuzzing(15, 1), endOnFailure: true },
     ),

@@ -104,6 +104,8 @@ describe('the dialect', () => {
     );
     expect(await dialectOf('CREATE TABLE t (a INT, KEY (a))')).toBe('mysql');
     expect(await dialectOf(quoted)).toBe('mysql');
+    expect(await dialectOf(`${MAKE} ALTER TABLE t ADD b INT, ADD c INT FIRST`)).toBe('mysql');
+    expect(await dialectOf(`${MAKE} CREATE EXTENSION stray`)).toBe('sqlite');
     expect(await dialectOf({ '0.sql': quoted, 'meta/_journal.json': journal('turso', '0') })).toBe('sqlite');
     expect(await dialectOf({ '1/migration.sql': MAKE, 'migration_lock.toml': 'provider = "mysql"' })).toBe(
       'mysql',

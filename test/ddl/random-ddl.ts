@@ -7,8 +7,8 @@ const sql = (parts, ...slots) => fc.tuple(...slots).map((values) => String.raw({
 const several = (item, most) =>
   fc.array(item, { minLength: 1, maxLength: most }).map((items) => items.join(', '));
 
-const table = oneOf('p', 'q', 'r', 'p', 'q');
-const column = oneOf('a', 'b', 'c', 'd', 'A');
+const table = oneOf('p', 'q', 'p', 'q', 'p', 'q', 'r');
+const column = oneOf('a', 'b', 'c', 'a', 'b', 'c', 'd', 'A');
 const columns = oneOf('a', 'b', 'c', 'a', 'b', 'a, b', 'b, a', 'b, c', 'd');
 const index = oneOf('a', 'b', 'c', 'a_2', 'b_2', 'i', 'j', 'f');
 const notNull = oneOf('', '', 'NOT NULL');
@@ -57,7 +57,8 @@ export function mysqlHistories() {
   const parts = fc.oneof(columns, columns, columns, oneOf('a(3)', 'b(9)'));
   const constraint = fc.oneof(
     sql`${oneOf('PRIMARY KEY', 'UNIQUE', 'UNIQUE', 'KEY', 'UNIQUE i', 'KEY j', 'CONSTRAINT i UNIQUE', 'CONSTRAINT f UNIQUE KEY j')} (${parts})`,
-    sql`${oneOf('', '', 'CONSTRAINT f')} FOREIGN KEY (${columns}) REFERENCES ${table} (${columns})`,
+    sql`${oneOf('', '', 'CONSTRAINT f')} FOREIGN KEY (${column}) REFERENCES ${oneOf('z (a)', 'z (a)', 'p (a)', 'q (b)')}`,
+    sql`FOREIGN KEY ${oneOf('(a, b)', '(b, c)', 'j (b, a)')} REFERENCES z (a, b)`,
   );
   const position = fc.oneof(oneOf('', '', 'FIRST'), sql`AFTER ${column}`);
   const action = fc.oneof(
@@ -76,7 +77,7 @@ export function mysqlHistories() {
   const create = (name) =>
     sql`CREATE TABLE ${name} (a ${definition}, b ${definition}, c INT, ${several(constraint, 2)})`;
   return histories(create, [
-    ...Array(4).fill(sql`ALTER TABLE ${table} ${action}`),
+    ...Array(10).fill(sql`ALTER TABLE ${table} ${action}`),
     ...Array(4).fill(sql`ALTER TABLE ${table} ${several(action, 3)}`),
     sql`CREATE UNIQUE INDEX ${index} ON ${table} (${parts})`,
     sql`DROP INDEX ${index} ON ${table}`,
@@ -89,7 +90,7 @@ export function mysqlHistories() {
 }
 
 function histories(create, changes) {
-  const start = fc.array(create(table), { minLength: 8, maxLength: 8 });
+  const start = fc.tuple(...[...'pppqqq'].map((name) => create(fc.constant(name))));
   const later = fc.array(fc.oneof(create(table), ...changes), { minLength: 40, maxLength: 40 });
   return fc.tuple(start, later).map((parts) => parts.flat());
 }

@@ -1,5 +1,5 @@
 import path from 'node:path';
-import { CancellationError, window, workspace, type Uri } from 'vscode';
+import { CancellationError, window, workspace, type OpenDialogOptions, type Uri } from 'vscode';
 import type { ConnectionEntry } from '../../../server/src/config/entries';
 import { messageOf } from '../../../server/src/core/errors';
 import { count } from '../../../server/src/core/words';
@@ -19,6 +19,8 @@ export async function addConnection(session: Session, file?: Uri): Promise<void>
   const kinds = [
     { label: '$(file) SQLite file', ask: askForSqlite },
     { label: '$(server) MySQL or MariaDB server', ask: askForServer },
+    { label: '$(folder) Folder of migrations', description: 'no database needed', ask: askForMigrations },
+    { label: '$(file-code) Schema file or dump', description: 'no database needed', ask: askForDump },
     { label: '$(cloud-download) Import from SQLTools', description: count(importable, 'connection') },
   ];
   const { ask } = await answered(
@@ -39,16 +41,30 @@ export async function addConnection(session: Session, file?: Uri): Promise<void>
   notify('information', `Connected to ${tested.name}: ${count(tested.tables, 'table')}.`);
 }
 
-async function askForSqlite(session: Session, settings: SettingsFile): Promise<Tested> {
-  const [file] = await answered(
-    window.showOpenDialog({
-      title: 'Choose a SQLite file',
-      openLabel: 'Connect',
-      defaultUri: workspace.workspaceFolders?.[0]?.uri,
-      filters: { 'SQLite databases': ['db', 'sqlite', 'sqlite3', 'db3'], 'All files': ['*'] },
-    }),
-  );
-  const entry = { path: file.fsPath };
+function askForSqlite(session: Session, settings: SettingsFile): Promise<Tested> {
+  const filters = { 'SQLite databases': ['db', 'sqlite', 'sqlite3', 'db3'], 'All files': ['*'] };
+  return askForPath(session, settings, 'path', { title: 'Choose a SQLite file', filters });
+}
+
+function askForMigrations(session: Session, settings: SettingsFile): Promise<Tested> {
+  const dialog = { title: 'Choose the folder of migrations', canSelectFolders: true, canSelectFiles: false };
+  return askForPath(session, settings, 'schema', dialog);
+}
+
+function askForDump(session: Session, settings: SettingsFile): Promise<Tested> {
+  const filters = { SQL: ['sql', 'ddl'], 'All files': ['*'] };
+  return askForPath(session, settings, 'schema', { title: 'Choose a schema file or dump', filters });
+}
+
+async function askForPath(
+  session: Session,
+  settings: SettingsFile,
+  key: 'path' | 'schema',
+  dialog: OpenDialogOptions,
+): Promise<Tested> {
+  const defaultUri = workspace.workspaceFolders?.[0]?.uri;
+  const [file] = await answered(window.showOpenDialog({ ...dialog, openLabel: 'Connect', defaultUri }));
+  const entry = { [key]: file.fsPath };
   const tables = await test(session, settings, entry);
   return { name: unusedName(path.parse(file.fsPath).name, await namesInUse(session)), entry, tables };
 }

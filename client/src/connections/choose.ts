@@ -7,6 +7,7 @@ import { plain } from '../plain-text';
 import type { Session } from '../session';
 import { currentSqlEditor, fileName } from '../sql-files';
 import { addConnection } from './add';
+import { iconOf, isServer } from './kinds';
 import { makeDefault } from './manage';
 
 type ConnectionItem = QuickPickItem & { connection: ConnectionInfo };
@@ -72,8 +73,8 @@ export async function pickConnection(
 }
 
 /** A path within the workspace is shown from its folder. */
-export function shortAddress({ dialect, address }: ConnectionInfo): string {
-  return dialect === 'sqlite' ? workspace.asRelativePath(Uri.file(address)) : address;
+export function shortAddress(connection: ConnectionInfo): string {
+  return isServer(connection) ? connection.address : workspace.asRelativePath(Uri.file(connection.address));
 }
 
 async function allowContact({ server }: Session, connection: ConnectionInfo): Promise<void> {
@@ -85,7 +86,7 @@ async function allowContact({ server }: Session, connection: ConnectionInfo): Pr
 function itemOf(connection: ConnectionInfo, isCurrent = false): ConnectionItem {
   const notes = [shortAddress(connection), connection.onRequest && 'on request', isCurrent && 'current'];
   return {
-    label: `$(${connection.dialect === 'sqlite' ? 'database' : 'server'}) ${plain(connection.name)}`,
+    label: `$(${iconOf(connection)}) ${plain(connection.name)}`,
     description: plain(notes.filter(Boolean).join(' · ')),
     detail: connection.problem && `$(warning) ${plain(connection.problem)}`,
     connection,

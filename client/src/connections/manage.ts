@@ -4,6 +4,7 @@ import type { ConnectionInfo } from '../../../server/src/lsp/protocol';
 import { answered, confirm, notify } from '../notices';
 import { plain } from '../plain-text';
 import type { Session } from '../session';
+import { entryOf, isServer } from './kinds';
 import { SettingsFile } from './settings';
 
 export async function removeConnection(session: Session, connection: ConnectionInfo): Promise<void> {
@@ -11,8 +12,7 @@ export async function removeConnection(session: Session, connection: ConnectionI
   const settings = connection.definedIn === 'settings' ? SettingsFile.defining(connection) : undefined;
   if (!settings) return editInProjectFile(connection, 'remove it there');
 
-  const forgotten =
-    connection.dialect === 'mysql' ? 'Its settings and saved password are' : 'Its settings are';
+  const forgotten = isServer(connection) ? 'Its settings and saved password are' : 'Its settings are';
   await confirm(`Remove ${connection.name}?`, `${forgotten} deleted. The database is untouched.`, 'Remove');
   await server.request('jediSql/forgetConnection', { connection: connection.id });
   await settings.removeConnection(connection.name);
@@ -31,8 +31,9 @@ export async function setOnRequest(connection: ConnectionInfo, onRequest: boolea
     return editInProjectFile(connection, `set "onRequest": ${onRequest} there`);
   }
   const defining = SettingsFile.defining(connection);
-  const entry = defining?.connections[connection.name] ?? { path: connection.address };
-  const settings = defining ?? SettingsFile.for(Uri.file(connection.address));
+  const entry = defining?.connections[connection.name] ?? entryOf(connection);
+  const settings =
+    defining ?? SettingsFile.for(isServer(connection) ? undefined : Uri.file(connection.address));
   await settings.saveConnection(connection.name, { ...entry, onRequest: onRequest || undefined });
 }
 

@@ -3,7 +3,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { ConfigurationTarget, workspace, type Uri, type WorkspaceFolder } from 'vscode';
 import { resolveConnection } from '../../../server/src/config/connections';
-import { isSqliteEntry, type ConnectionEntry } from '../../../server/src/config/entries';
+import { isSchemaEntry, isSqliteEntry, type ConnectionEntry } from '../../../server/src/config/entries';
 import { describeConnection, type ConnectionSpec } from '../../../server/src/core/connection';
 import { SETTINGS_SECTION, type ConnectionInfo } from '../../../server/src/lsp/protocol';
 
@@ -66,7 +66,11 @@ export class SettingsFile {
   }
 
   async saveConnection(name: string, entry: ConnectionEntry): Promise<void> {
-    const portable = isSqliteEntry(entry) ? { ...entry, path: this.portablePath(entry.path) } : entry;
+    let portable = entry;
+    if (isSqliteEntry(entry)) portable = { ...entry, path: this.portablePath(entry.path) };
+    else if (isSchemaEntry(entry) && typeof entry.schema === 'string') {
+      portable = { ...entry, schema: this.portablePath(entry.schema) || '.' };
+    }
     await this.write('connections', { ...this.connections, [name]: portable });
   }
 

@@ -1,5 +1,6 @@
 // Which database some DDL was written for.
 import type { Dialect } from '../core/catalog';
+import { sumOf } from '../core/collections';
 
 /** PostgreSQL is known so that its DDL is not taken for another's. */
 export type WrittenFor = Dialect | 'postgres';
@@ -26,7 +27,7 @@ export function dialectOfManifest(text: string): WrittenFor | undefined {
 }
 
 /** Each sign counts once. A weak one is valid elsewhere too, but seldom written there. */
-const SIGNS: { dialect: WrittenFor; weight: number; signs: RegExp[] }[] = [
+const SIGNS: { dialect: Dialect; weight: number; signs: RegExp[] }[] = [
   {
     dialect: 'sqlite',
     weight: 3,
@@ -54,18 +55,6 @@ const SIGNS: { dialect: WrittenFor; weight: number; signs: RegExp[] }[] = [
     ],
   },
   {
-    dialect: 'postgres',
-    weight: 3,
-    signs: [
-      /[\w"]\s+(?:BIGSERIAL|TIMESTAMPTZ|BYTEA|TSVECTOR)\b/i,
-      /\bCREATE\s+(?:EXTENSION|TYPE)\b|\bOWNER\s+TO\b/i,
-      /\bplpgsql\b|\bpg_catalog\b/i,
-      /[\w')]::[a-z]/i,
-      /\bAS\s+IDENTITY\b|\bgen_random_uuid\b/i,
-      /\bALTER\s+COLUMN\s+\S+\s+(?:TYPE|(?:SET|DROP)\s+NOT\s+NULL)\b/i,
-    ],
-  },
-  {
     dialect: 'sqlite',
     weight: 1,
     signs: [
@@ -85,13 +74,22 @@ const SIGNS: { dialect: WrittenFor; weight: number; signs: RegExp[] }[] = [
   },
 ];
 
+const SIGNS_OF_POSTGRES = [
+  /[\w"]\s+(?:BIGSERIAL|TIMESTAMPTZ|BYTEA|TSVECTOR)\b/gi,
+  /\bCREATE\s+(?:EXTENSION|TYPE)\b|\bOWNER\s+TO\b|\bplpgsql\b|\bpg_catalog\b|[\w')]::[a-z]/gi,
+  /\bAS\s+IDENTITY\b|\bgen_random_uuid\b|\bALTER\s+COLUMN\s+\S+\s+(?:TYPE|(?:SET|DROP)\s+NOT\s+NULL)\b/gi,
+];
+
 /** Undefined when the text would do for either. */
 export function dialectOfText(text: string): WrittenFor | undefined {
   const code = text.replace(/--.*|\/\*(?!!)[^]*?\*\/|'[^'\n]*'/g, (found) => (found[0] === "'" ? "''" : ' '));
-  const scores = { sqlite: 0, mysql: 0, postgres: 0 };
+  const scores = { sqlite: 0, mysql: 0 };
   for (const { dialect, weight, signs } of SIGNS) {
     scores[dialect] += weight * signs.filter((sign) => sign.test(code)).length;
   }
-  const [best, next] = (Object.keys(scores) as WrittenFor[]).sort((a, b) => scores[b] - scores[a]);
-  return scores[best] > scores[next] ? best : undefined;
+  // One stray statement does not make a schema PostgreSQL's.
+  const postgres = sumOf(SIGNS_OF_POSTGRES, (sign) => code.match(sign)?.length ?? 0);
+  if (postgres > Math.max(1, scores.sqlite, scores.mysql)) return 'postgres';
+  if (scores.sqlite === scores.mysql) return undefined;
+  return scores.sqlite > scores.mysql ? 'sqlite' : 'mysql';
 }

@@ -22,7 +22,7 @@ export function alterTable(step: Step): void {
   const alteration = new Alteration(step, schema.require(name));
   while (!reader.atEnd) {
     alteration.readAction();
-    if (!reader.takes(',') && !atPartitions(reader)) reader.expectEnd();
+    if (reader.dialect === 'sqlite' || (!reader.takes(',') && !atPartitions(reader))) reader.expectEnd();
   }
   alteration.apply();
 }
@@ -240,6 +240,7 @@ class Alteration {
   /** Reads FIRST or AFTER, and gives what moves a column there. */
   private readPosition(): (column: Column) => void {
     const { reader, schema, table } = this;
+    if (reader.dialect === 'sqlite') return () => undefined;
     const after = reader.takes('AFTER') ? reader.word() : undefined;
     if (after === undefined && !reader.takes('FIRST')) return () => undefined;
     return (column) => {

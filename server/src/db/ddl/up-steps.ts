@@ -16,10 +16,15 @@ export function upSteps(text: string, file: string): string {
 }
 
 function withoutDownSections(text: string): string {
-  const marks = [...text.matchAll(DIRECTION)].map((mark) => ({
-    at: mark.index,
-    isUp: (mark[1] ?? mark[2] ?? mark[3])?.toLowerCase() === 'up',
-  }));
+  const found = [...text.matchAll(DIRECTION)];
+  // A comment that says only "down" is a mark only in a file that has its counterpart.
+  const hasBareUp = found.some((mark) => mark[3]?.toLowerCase() === 'up');
+  const marks = found
+    .filter((mark) => hasBareUp || !mark[3])
+    .map((mark) => ({
+      at: mark.index,
+      isUp: (mark[1] ?? mark[2] ?? mark[3])?.toLowerCase() === 'up',
+    }));
   return marks.reduce((kept, { at, isUp }, index) => {
     const end = marks[index + 1]?.at ?? text.length;
     return isUp ? kept : kept.slice(0, at) + blank(text.slice(at, end)) + kept.slice(end);

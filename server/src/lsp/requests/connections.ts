@@ -4,9 +4,8 @@ import { Refusal } from '../../core/errors';
 import { DEFAULT_SETTINGS } from '../../core/settings';
 import { WorkerService } from '../../service/worker-service';
 import { UNTRUSTED } from '../connections/connections';
-import { findDeclaration } from '../connections/declarations';
+import { ddlOf } from '../features/definition';
 import type { ConnectionInfo, Page, PageParams, TableRef, TableSummary } from '../protocol';
-import { inSlices } from '../work/timing';
 import type { Call } from './call';
 
 export async function connections(
@@ -84,17 +83,6 @@ export async function tableLocation(
   { connection, table }: TableRef,
   { context }: Call,
 ): Promise<Location | null> {
-  for (const file of context.files.all) {
-    const entries = (await file.current()).entries.filter(
-      ({ link }) => link.session?.definition.id === connection,
-    );
-    for await (const entry of inSlices(entries)) {
-      const created = entry.analysis?.resolved.createdTables.find(
-        (candidate) => candidate.table?.name === table,
-      );
-      if (created) return { uri: file.uri, range: file.rangeOf(entry, created.nameRange) };
-    }
-  }
   const session = context.connections.find(connection);
-  return (session && (await findDeclaration(context, session, undefined, table))) ?? null;
+  return session ? ddlOf(context, session, undefined, table) : null;
 }
