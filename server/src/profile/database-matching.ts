@@ -65,17 +65,20 @@ export function renamer(columns: SourceColumn[][]): Renamer {
 
 /** A server would put an index on one side's combinations, and lose matches between different types. */
 function printUnindexed(condition: Expression, context: JoinContext, rename: Renamer): string {
-  const operands = isEquality(condition) ? childrenOf(condition) : [];
-  const printed = operands.map((operand) => {
-    const sql = printExpression(operand, context.catalog, rename);
-    if (operand.kind === 'row') return undefined;
-    if (operand.kind !== 'column' || !operand.column) return `(${sql})`;
-    return context.database.unindexed?.({ sql, column: encodedColumn(context, operand.column) });
-  });
-  // IS TRUE keeps out hash joins too, so it is slower.
-  return isEquality(condition) && printed.every(Boolean)
-    ? printed.join(` ${condition.operator} `)
-    : `(${printExpression(condition, context.catalog, rename)}) IS TRUE`;
+  const print = (expression: Expression): string => printExpression(expression, context.catalog, rename);
+  if (!isEquality(condition)) return print(condition);
+  const { left, right } = condition;
+  if (left.kind === 'row' && right.kind === 'row' && left.items.length === right.items.length) {
+    const pairs = left.items.map((item, at) => ({ ...condition, left: item, right: right.items[at] }));
+    return pairs.map((pair) => printUnindexed(pair, context, rename)).join(' AND ');
+  }
+  const operands = [left, right].map((operand) =>
+    operand.kind === 'column' && operand.column
+      ? context.database.unindexed?.({ sql: print(operand), column: encodedColumn(context, operand.column) })
+      : `(${print(operand)})`,
+  );
+  // IS TRUE keeps out hash joins too, so it serves only types that have few values.
+  return operands.every(Boolean) ? operands.join(` ${condition.operator} `) : `(${print(condition)}) IS TRUE`;
 }
 
 /**
