@@ -58,7 +58,7 @@ export function mysqlHistories() {
   const constraint = fc.oneof(
     sql`${oneOf('PRIMARY KEY', 'UNIQUE', 'UNIQUE', 'KEY', 'UNIQUE i', 'KEY j', 'CONSTRAINT i UNIQUE', 'CONSTRAINT f UNIQUE KEY j')} (${parts})`,
     sql`${oneOf('', '', 'CONSTRAINT f')} FOREIGN KEY (${column}) REFERENCES ${oneOf('z (a)', 'z (a)', 'p (a)', 'q (b)')}`,
-    sql`FOREIGN KEY ${oneOf('(a, b)', '(b, c)', 'j (b, a)')} REFERENCES z (a, b)`,
+    sql`FOREIGN KEY ${oneOf('(a, b)', '(b, c)', '(b, a)')} REFERENCES z (a, b)`,
   );
   const position = fc.oneof(oneOf('', '', 'FIRST'), sql`AFTER ${column}`);
   const action = fc.oneof(

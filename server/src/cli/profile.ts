@@ -11,7 +11,7 @@ import { titleOfSource } from '../sql/names';
 import { rangeInFile } from '../sql/placement';
 import { resolveStatement, schemasNamedIn } from '../sql/resolve';
 import { printDocument } from './documents';
-import { jsonText } from './json-text';
+import { jsonText, printedDependencies } from './json-text';
 import type { Outcome } from './outcome';
 import { profileLines } from './profile-text';
 import { readScripts, type Script } from './scripts';
@@ -48,7 +48,7 @@ export async function profile(session: Session, files: string[], flags: ProfileF
     if (outputIsClosed()) break;
   }
 
-  if (format === 'json') await print(jsonText(profilesJson(profiles, all)));
+  if (format === 'json') await print(jsonText(profilesJson(profiles, all, printedDependencies)));
   else if (format !== 'text') {
     await printDocument({ title: 'Profile', database: [...databases].join(', '), profiles }, format);
   } else if (done === 0) await printLines(['No joins found.']);

@@ -140,7 +140,7 @@ class Alteration {
     }
     if (reader.dialect === 'sqlite')
       throw new NotReplayed('the names of constraints are not followed on SQLite');
-    const reference = schema.findIn(table.references, name);
+    const reference = schema.referenceOf(table, name);
     if (reference) table.references = table.references.filter((other) => other !== reference);
     else if (isReference && !ifExists)
       throw new Conflict('missing', `the foreign key ${name} of ${table.name}`);

@@ -46,7 +46,7 @@ function readKey(reader: DdlReader, schema: Schema, symbol: string | undefined):
   const parts = readIndexParts(reader);
   if (!isForeign) return { kind, name: own ?? symbol, parts, ifNotExists };
   reader.expect('REFERENCES');
-  const parent = { ...readParent(reader, schema), name: symbol ?? own };
+  const parent = { ...readParent(reader, schema), name: symbol, indexName: own };
   return { kind, name: symbol ?? own, parts, parent, ifNotExists };
 }
 
@@ -87,8 +87,9 @@ export function readParent(reader: DdlReader, schema: Schema): Omit<Reference, '
 export function addConstraints(table: Table, constraints: readonly Constraint[], schema: Schema): void {
   const isMysql = schema.dialect === 'mysql';
   for (const { parts: named, parent, ifNotExists, ...rest } of constraints) {
-    const siblings: { name?: string }[] = parent ? table.references : table.indexes;
-    if (ifNotExists && schema.findIn(siblings, rest.name ?? named[0].name ?? '')) continue;
+    const name = rest.name ?? named[0].name ?? '';
+    if (ifNotExists && (parent ? schema.referenceOf(table, name) : schema.findIn(table.indexes, name)))
+      continue;
     const parts = named.map(({ name, ...part }): IndexPart => {
       return name === undefined ? part : { ...part, column: schema.columnOf(table, name) };
     });

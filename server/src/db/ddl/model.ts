@@ -31,6 +31,8 @@ export interface Index {
 
 export interface Reference {
   name?: string;
+  /** As in FOREIGN KEY name (…), by which MariaDB knows the key too. */
+  indexName?: string;
   columns: Column[];
   parentSchema: string;
   parentTable: string;
@@ -141,6 +143,10 @@ export class Schema {
     const column = this.findIn(table.columns, name);
     if (!column) throw new Conflict('missing', `the column ${table.name}.${name}`);
     return column;
+  }
+
+  referenceOf({ references }: Table, name: string): Reference | undefined {
+    return this.findIn(references, name) ?? references.find(({ indexName }) => this.same(indexName, name));
   }
 
   /** On SQLite an index is named without its table. */
