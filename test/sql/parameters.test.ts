@@ -174,6 +174,10 @@ describe.each([sqlite, mysql])('templates on $syntax.dialect', (catalog) => {
     [`SELECT %s AS s ${AB} WHERE \${x} = x`, 'known'],
     [`SELECT x ${AB} WHERE %s`, 'open'],
     [`SELECT x ${AB} %s`, 'open'],
+    [
+      'SELECT x FROM a JOIN (SELECT a_id, {% for n in ns %} y + {{ n }}, {% endfor %} y FROM b) b ON a_id = a.id',
+      'open',
+    ],
     [`SELECT x ${AB}\${where} GROUP BY x`, 'open'],
     [`SELECT x ${AB} WHERE b.\${column} = 1`, 'open'],
     [`SELECT x ${AB} GROUP BY x, \${more}`, 'open'],

@@ -24,6 +24,23 @@ const QUERY = `SELECT "x" FROM a JOIN b ON b.a_id = a.id WHERE name = 'o'`;
 
 /** Each spells QUERY. */
 const SPELLINGS = [
+  [
+    'java',
+    source`interface A { @Select({"SELECT \"x\" FROM a", "JOIN b ON b.a_id = a.id WHERE name = 'o'"}) int f(); }`,
+  ],
+  [
+    'java',
+    source`class A { String q = String.join(" ", "SELECT \"x\" FROM a", "JOIN b ON b.a_id = a.id WHERE name = 'o'"); }`,
+  ],
+  [
+    'php',
+    source`<?php run(implode(' ', ['SELECT "x" FROM a', "JOIN b ON b.a_id = a.id WHERE name = 'o'"]));`,
+  ],
+  [
+    'go',
+    source`package p
+var q = strings.Join([]string{´SELECT "x" FROM a´, "JOIN b ON b.a_id = a.id WHERE name = 'o'"}, " ")`,
+  ],
   ['js', source`run("SELECT \"x\"\nFROM a " + 'JOIN b ON b.a_id = a.id WHERE name = \'\x6f\'')`],
   ['ts', source`const q = db.sql<Row>´SELECT "x" FROM a JOIN b ON b.a_id = a.id WHERE name = '\u{6f}'´;`],
   [
@@ -119,6 +136,22 @@ describe.each(SPELLINGS)('%s: %s', (extension, code) => {
     const range = rangeInFile(statement, { start, end: start + 6 });
     expect(text.slice(range.start, range.end)).toBe('b.a_id');
     expect(offsetInStatement(statement, range.start)).toBe(start);
+  });
+
+  test('is read alike with Windows line ends', async () => {
+    expect(await sqlOf(extension, `\ufeff${text.replaceAll('\n', '\r\n')}`)).toEqual([QUERY]);
+  });
+
+  test('while it is typed, what is found keeps its order and stays within the file', async () => {
+    for (let end = text.indexOf('FROM'); end < text.length; end += 3) {
+      for (const partial of [text.slice(0, end), text.slice(0, end) + text.slice(end + 5)]) {
+        for (const statement of await statementsOf(extension, partial)) {
+          const places = statement.embedding.runs.flatMap(({ file }) => [file.start, file.end]);
+          expect(places).toEqual(places.toSorted((a, b) => a - b));
+          expect(statement.start + places.at(-1)).toBeLessThanOrEqual(partial.length);
+        }
+      }
+    }
   });
 
   test('an edit gives the edited SQL, or is withheld only if it has awkward characters', async () => {
@@ -233,6 +266,11 @@ test.each([
 ])('%j is SQL', async (sql) =>
   expect((await statementsOf('js', `run("${sql}")`)).map(({ text }) => text)).toEqual([sql]),
 );
+
+test('a table that a later string creates is not unknown', async () => {
+  const [statement] = await statementsOf('js', 'run("SELECT * FROM a, d"); run("CREATE TABLE d (id INT)");');
+  expect(resolveStatement(statement, sqlite).unknownNames).toEqual([]);
+});
 
 test('a file without SQL loads no grammar', async () => {
   const text = `import { select } from './a';\ndelete cache.x;\nalert('Select a file from the list');\nrows.join(', ');`;

@@ -5,6 +5,7 @@ import type { Embedding, Statement } from '../core/statement';
 import { embeddingOf } from './placement';
 import { sqlInProgram } from './program/find';
 import { ScriptReader } from './script';
+import { ScriptTables, TEMPORARY_PREFIX } from './script-tables';
 
 /** A whole script, or the SQL of one string. It is plain data, and the same for every dialect. */
 export interface SqlText {
@@ -21,13 +22,26 @@ export async function findSql(text: string, language: Language, grammarFolder: s
 
 export function statementsIn(texts: readonly SqlText[], syntax: Syntax): Statement[] {
   const reader = new ScriptReader(syntax);
-  return texts.flatMap(({ text, embedding }) => {
+  const all = texts.flatMap(({ text, embedding }) => {
     const statements = reader.read(text);
     if (!embedding) return statements;
     return statements.map((statement) => {
       const range = { start: statement.start, end: statement.start + statement.text.length };
       return { ...statement, ...embeddingOf(range, embedding) };
     });
+  });
+  return texts.some(({ embedding }) => embedding) ? withTablesMadeLater(all, syntax) : all;
+}
+
+/** A program need not run its strings in the order that they are written in. */
+function withTablesMadeLater(statements: Statement[], syntax: Syntax): Statement[] {
+  const tables = new ScriptTables(syntax);
+  for (const { text } of statements) if (/\bcreate\s/i.test(text)) tables.follow('CREATE', () => text);
+  return statements.map((statement) => {
+    const names = tables
+      .inheritedBy(statement.text)
+      .created.map((name) => name.replace(TEMPORARY_PREFIX, ''));
+    return { ...statement, created: [...new Set([...statement.created, ...names])] };
   });
 }
 

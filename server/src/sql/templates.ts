@@ -48,7 +48,8 @@ export function otherPlaceholderEnd(text: string, at: number): number {
   return matchEnd(OTHER_PLACEHOLDER, text, at);
 }
 
-const NAMED = /^(?:[$#]?\{+-?\s*([$@.]?\w+(?:(?:\.|->)\w+)*)\s*(?:[:|,].*)?\}+|%\((\w+)\)\w|\[\[(\w+)\]\])$/;
+const NAMED =
+  /^(?:[$#]?\{+-?\s*([$@.]?\w+(?:(?:\.|->)\w+)*)(?::\w+|,\s*jdbcType.*)?\s*-?\}+|%\((\w+)\)\w|\[\[(\w+)\]\])$/;
 
 /** The variable that a placeholder stands for, unless it is an expression or goes by position. */
 export function variableOf(placeholder: string): string | undefined {

@@ -82,6 +82,13 @@ class FromParser {
         current = this.parseSource();
         if (join.written !== 'natural' && (isMysql || atCondition(cursor))) open.push(join);
         else current = { ...join, right: current };
+      } else if (
+        cursor.token.kind === 'template' &&
+        (cursor.peek(1).key === 'JOIN' || JOIN_WORDS.has(cursor.peek(1).key))
+      ) {
+        // It may be the kind of the next join, or other joins before that.
+        this.note(cursor.complaint());
+        cursor.next();
       } else break;
     }
     for (const join of open.reverse()) {

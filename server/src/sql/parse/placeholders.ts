@@ -2,15 +2,21 @@
 import type { Expression, Name, Select } from '../ast';
 import { mapChildren } from '../expressions';
 import { variableOf } from '../templates';
+import type { Token } from '../tokens';
 import { atClauseEnd, joinLength } from './boundaries';
 import type { Cursor } from './cursor';
 import { parseExpression } from './expression';
 
 const BEFORE_CLAUSE = /^(SELECT|DISTINCT|WHERE|ON|HAVING|BY|AND|OR|NOT)$/;
 
+/** Jinja's `{% if %}` or `{% for %}`, with all that it encloses. */
+export function isSection({ kind, text }: Token): boolean {
+  return kind === 'template' && text.startsWith('{%');
+}
+
 export function parsePlaceholder(cursor: Cursor): Expression {
   const first = cursor.token;
-  const isWhole = cursor.peek(1).key !== '.' && !/^\{%/.test(first.text);
+  const isWhole = cursor.peek(1).key !== '.' && !isSection(first);
   const before = cursor.peek(-1).key;
   const reason = cursor.skipTemplate();
   if (!isWhole) cursor.isIntact = false;

@@ -16,7 +16,7 @@ import { parseOrderItem, parseWindow } from './call';
 import { type Cursor, rangeOf } from './cursor';
 import { parseExpression, parseOperand } from './expression';
 import { parseAlias, parseFrom } from './from';
-import { parseSqlcEmbed, parseValue, passOpenPart } from './placeholders';
+import { isSection, parseSqlcEmbed, parseValue, passOpenPart } from './placeholders';
 import { EXECUTABLE_COMMENT } from './query';
 
 const MYSQL_MODIFIERS = wordSet(`HIGH_PRIORITY LOW_PRIORITY QUICK IGNORE STRAIGHT_JOIN SQL_SMALL_RESULT
@@ -30,7 +30,7 @@ export function parseSelect(cursor: Cursor): Select {
       select.distinct = rangeOf(cursor.token);
     } else if (cursor.key !== 'ALL' && !(isMysql && MYSQL_MODIFIERS.has(cursor.key))) break;
   }
-  select.items = cursor.list(() => parseItem(cursor));
+  select.items = parseItems(cursor, select);
   if (cursor.token.kind === 'template') select.problem = cursor.complaint();
   passOpenPart(cursor, select);
   select.effect = takeEffect(cursor);
@@ -123,6 +123,22 @@ function parseClauses(cursor: Cursor, select: Select): Select {
 function skipRestOfFrom(cursor: Cursor, select: Select): void {
   const complaint = skipTo(cursor, atClauseEnd);
   select.fromProblem ??= complaint;
+}
+
+/** A template's loop or condition between the items adds columns, and leaves the others as they are. */
+function parseItems(cursor: Cursor, select: Select): ResultItem[] {
+  const items: ResultItem[] = [];
+  const passSections = (): boolean => {
+    const { at } = cursor;
+    for (; isSection(cursor.token); cursor.next()) select.open ??= cursor.complaint();
+    return cursor.at > at;
+  };
+  do {
+    if (passSections() && atItemEnd(cursor)) continue;
+    items.push(parseItem(cursor));
+    passSections();
+  } while (cursor.take(','));
+  return items;
 }
 
 function parseItem(cursor: Cursor): ResultItem {

@@ -79,7 +79,7 @@ function sqlStrings(program: Program): SqlString[] {
 
 /** A string that starts with a constant or a template may get its first word from there. */
 function mayOpenStatement(node: Node, program: Program): boolean {
-  const { content } = readLiteral(node, program);
+  const content = node.type === 'heredoc_beginning' ? readLiteral(node, program).content : rangeOf(node);
   const text = program.text.slice(content.start, content.end);
   return OPENING_WORD.test(text) || /\b(?:join|where|group by)\s/i.test(text);
 }

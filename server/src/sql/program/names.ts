@@ -3,7 +3,7 @@ import { obtain } from '../../core/collections';
 import { covers, type Range } from '../../core/range';
 import type { Node, Program } from './grammars';
 import { isLiteral, rangeOf } from './literals';
-import { collectsText, formatOf, type Piece, piecesOf, wholeString } from './pieces';
+import { collectsText, formatOf, JOINER, type Piece, piecesOf, wholeString } from './pieces';
 import { OPENING_WORD } from './recognise';
 import {
   type Assignment,
@@ -217,7 +217,7 @@ function isExtendedBy(mention: Node, program: Program): boolean {
   return (
     piecesOf(whole, program).length > 1 ||
     fillsFormat(use, program) ||
-    /^(join|Join|implode)$/.test(call?.name ?? '') ||
+    JOINER.test(call?.name ?? '') ||
     isExtendedAt(whole, program)
   );
 }

@@ -25,20 +25,31 @@ export type Piece =
 const HARMLESS =
   /^(trim(Indent|Margin)?|strip(Indent|_heredoc)?|squish|chomp|freeze|dup|dedent|cleandoc|to_string|to_owned|into|as_str|from|Trim(Space)?)$/;
 const FORMATTER = /^(format(ted|_map)?|[sf]printf|Format|[SF]printf|AppendFormat)$/;
+export const JOINER = /^([jJ]oin(ToString)?|implode)$/;
 const BUILDER = /^(String(Builder|Buffer)|QueryBuilder)$/;
 const APPENDER = /^([aA]ppend(Line|Format)?|push(_str|_bind)?|concat|WriteString)$/;
+
+/** MyBatis joins the strings of `@Select({…})`. */
+const ANNOTATION_LIST = 'element_value_array_initializer';
 
 const BEFORE_BAR: Style = { ...raw('\n'), spellings: [{ pattern: /(?<=\n[ \t]*|""")\|/, value: () => ' ' }] };
 
 /** The largest expression around the node whose text is put together from it. */
 export function wholeString(node: Node, program: Program): Node {
+  let whole = node;
+  for (let outer; (outer = stringAround(whole, program));) whole = outer;
+  return whole;
+}
+
+function stringAround(node: Node, program: Program): Node | undefined {
   const { parent } = node;
-  if (!parent || parent.type === 'expression_statement') return node;
-  if (concatenated(parent) || isEnvelope(parent)) return wholeString(parent, program);
-  const outer = operatorOf(parent) === '%' ? parent : callAround(isList(parent) ? parent : node)?.node;
+  if (!parent || parent.type === 'expression_statement') return undefined;
+  if (concatenated(parent) || isEnvelope(parent) || parent.type === ANNOTATION_LIST) return parent;
+  const list = isList(parent) && (parent.type === 'literal_value' ? parent.parent : parent);
+  const outer = operatorOf(parent) === '%' ? parent : callAround(list || node)?.node;
   const isPart =
     outer && partsOf(outer, program)?.parts.some((part) => unwrapped(part).equals(unwrapped(node)));
-  return isPart ? wholeString(outer, program) : node;
+  return isPart ? outer : undefined;
 }
 
 export function piecesOf(node: Node, program: Program, style?: Style): Piece[] {
@@ -94,6 +105,7 @@ function partsOf(node: Node, program: Program): Parts | undefined {
   if (isEnvelope(node)) return { parts: childrenOf(node).slice(0, 1) };
   const joined = concatenated(node);
   if (joined) return { parts: joined };
+  if (node.type === ANNOTATION_LIST) return { parts: childrenOf(node), spaced: true };
   if (operatorOf(node) === '%') return { parts: childrenOf(node).slice(0, 1), style: FORMATS.percent };
   const call = callOf(node);
   const parts = call && partsOfCall(call, program);
@@ -117,10 +129,15 @@ function partsOfCall(call: Call, program: Program): Parts | undefined {
     const hasBraces = /^(python|c-sharp|rust)$/.test(program.language) || receiver?.text === 'MessageFormat';
     return { parts: [subject], style: hasBraces ? FORMATS.brace : FORMATS.percent };
   }
-  if (!/^(join|implode)$/.test(name)) return undefined;
-  const operands = isStatic ? args : [receiver, ...args];
-  const list = operands.find(isList);
+  return JOINER.test(name) ? partsOfJoin(isStatic ? args : [receiver, ...args], program) : undefined;
+}
+
+/** A list and a blank separator in either order, or the separator and then the strings. */
+function partsOfJoin(operands: Node[], program: Program): Parts | undefined {
   const separator = operands.find((operand) => isLiteral(operand, program));
-  const isBlank = separator && /^.(\s|\\[nrt])+.$/.test(separator.text);
-  return list && isBlank ? { parts: childrenOf(list), spaced: true } : undefined;
+  if (!separator || !/^.(\s|\\[nrt])+.$/.test(separator.text)) return undefined;
+  const others = operands.filter((operand) => operand !== separator);
+  if (others.length > 1) return { parts: others, spaced: true };
+  const list = others[0]?.type === 'composite_literal' ? others[0].lastNamedChild : others[0];
+  return list && isList(list) ? { parts: childrenOf(list), spaced: true } : undefined;
 }

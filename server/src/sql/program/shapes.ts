@@ -26,7 +26,7 @@ const ASSIGNMENT =
 const FUNCTION = /^(method|singleton_method|\w*(function|method|constructor)_(declaration|definition|item))$/;
 /** These change nothing of the one thing within them. */
 const ENVELOPE =
-  /^(parenthesized_\w+|expression_list|expression_statement|literal_element|reference_expression|(value_)?argument|as_expression)$/;
+  /^(parenthesized_\w+|expression_list|expression_statement|literal_element|array_element_initializer|reference_expression|(value_)?argument|as_expression)$/;
 
 export function childrenOf(node: Node): Node[] {
   return (node.namedChildren as Node[]).filter(({ type }) => !isComment(type));
@@ -60,20 +60,10 @@ export function callOf(node: Node): Call | undefined {
 /** The call that the node is the receiver or an argument of. */
 export function callAround(node: Node): (Call & { node: Node }) | undefined {
   let outer = node.parent;
-  while (outer && (ARGUMENT.test(outer.type) || ARGUMENTS.test(outer.type) || MEMBER.test(outer.type))) {
-    if (CALL.test(outer.type)) break;
-    outer = outer.parent;
-  }
+  while (outer && [ARGUMENT, ARGUMENTS, MEMBER].some((kind) => kind.test(outer!.type))) outer = outer.parent;
   const call = outer && callOf(outer);
-  const takesPart =
-    call &&
-    [call.receiver, ...call.args].some(
-      (part) =>
-        part &&
-        (part.equals(node) ||
-          (node.parent?.equals(part) && ARGUMENT.test(part.type)) ||
-          (part.parent?.equals(node) && ARGUMENT.test(node.type))),
-    );
+  const own = ARGUMENT.test(node.type) ? node.lastNamedChild : node;
+  const takesPart = call && own && [call.receiver, ...call.args].some((part) => part?.equals(own));
   return takesPart ? { ...call, node: outer! } : undefined;
 }
 
