@@ -3,6 +3,7 @@ import pluralize from 'pluralize';
 import type { TableInfo } from '../core/catalog';
 import { namesAt } from '../core/tables';
 import { soundsLikeIdentifier, withoutInitials, wordsOf } from '../rank/name-hints';
+import { isKeyword } from '../sql/keywords';
 
 /** MySQL allows 64 characters, and derives the names of constraints from that of their table. */
 const LONGEST_NAME = 50;
@@ -20,15 +21,25 @@ export class Namer {
     this.tableNames = tables.map(({ name }) => name);
   }
 
-  /** For a table with one row for each value of these columns: `customer_id` gives `customers`. */
-  tableFor(table: TableInfo, key: readonly number[]): string {
-    const subject = [...new Set(namesAt(table, key).flatMap(subjectWords))];
-    const qualified = [...new Set([...singularWords(table), ...subject])];
+  /** For a table that holds `columns` for each value of `key`: `customer_id` gives `customers`. */
+  tableFor(table: TableInfo, key: readonly number[], columns: readonly number[]): string {
     const isPlural = most(this.tableNames, (name) => pluralize.isPlural(wordsOf(name).at(-1) ?? ''));
-    const names = (VAGUE.test(subject.join('_')) ? [qualified] : [subject, qualified]).map((words) => {
-      const last = words.at(-1) ?? 'lookup';
-      return styled([...words.slice(0, -1), isPlural ? pluralize.plural(last) : last], this.tableNames);
-    });
+    const numbered = (words: string[]): string[] =>
+      words.map((word, i) =>
+        isPlural && i === words.length - 1 && word.length > 2 ? pluralize.plural(word) : word,
+      );
+    const subject = [...new Set(namesAt(table, key).flatMap(subjectWords))];
+    const byKey = [...wordsOf(table.columns[columns[0]].name), 'by', ...subject];
+    const choices = [
+      // Several columns together seldom stand for a thing that has a name.
+      ...(key.length > 1 && columns.length === 1 ? [byKey] : []),
+      ...(VAGUE.test(subject.join('_')) ? [] : [numbered(subject)]),
+      numbered([...new Set([...singularWords(table), ...subject])]),
+      byKey,
+    ];
+    const names = choices
+      .map((words) => styled(words, this.tableNames))
+      .filter((name) => name !== '' && !isKeyword(name.toUpperCase()));
     const name = firstFree(names, this.taken);
     this.taken.add(name.toLowerCase());
     return name;

@@ -132,9 +132,11 @@ class Planner {
   ): Promise<void> {
     const { table } = own;
     // What a moved column determines, that column's key determines too.
-    const keyOf = (column: number): number[] =>
-      moveOf(table, column, this.plan)?.key.flatMap(keyOf) ?? [column];
-    const move = this.moveUnder(own, [...new Set(lhs.flatMap(keyOf))]);
+    const keyFor = (key: number[]): number[] => {
+      const moved = key.length === 1 ? moveOf(table, key[0], this.plan) : undefined;
+      return moved ? keyFor(moved.key) : key;
+    };
+    const move = this.moveUnder(own, keyFor(lhs));
     const unfit = repeatedGroups === 0 ? 'no two rows share a value to save' : this.obstacleToHome(move);
     const free = rhs
       .filter((column) => !move.key.includes(column) && !leaves(table, column, this.plan))
@@ -143,13 +145,12 @@ class Planner {
     if (free.length === 0) return;
 
     const objections = await objectionsToMoving(move, free, this.data);
-    for (const position of free.filter((column, i) => !this.stays(table, column, objections[i]))) {
-      if (move.columns.length === 0) {
-        move.home = move.parent?.table.name ?? this.namer.tableFor(table, move.key);
-        this.plan.moves.push(move);
-      }
-      move.columns.push({ position, newName: this.nameInHome(position, move) });
+    const moving = free.filter((column, i) => !this.stays(table, column, objections[i]));
+    if (moving.length > 0 && move.columns.length === 0) {
+      move.home = move.parent?.table.name ?? this.namer.tableFor(table, move.key, moving);
+      this.plan.moves.push(move);
     }
+    for (const position of moving) move.columns.push({ position, newName: this.nameInHome(position, move) });
   }
 
   /** The move with this key, or else a new one that has no columns yet. */
@@ -166,6 +167,8 @@ class Planner {
     const { schema } = this.around;
     const frozen = schema.frozen(table);
     if (frozen) return frozen;
+    const gone = key.filter((column) => leaves(table, column, this.plan));
+    if (gone.length > 0) return `it depends on ${listedAt(table, gone)}, which will be in another table`;
     if (parent?.table === table) return `it describes the row that ${listedWithVerb(table, key, 'refer')} to`;
     if (parent) {
       const reason = schema.frozen(parent.table);
