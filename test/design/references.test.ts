@@ -24,6 +24,11 @@ describe('undeclared references', () => {
     ['dictionary', 'itemid INT UNIQUE', 'spec_itemid'],
     ['nurse', 'badge INT PRIMARY KEY', 'nurse'],
     ['imported_stores', 'store_id INT', 'store_id'],
+    ['app_invoices', 'id INT PRIMARY KEY', 'invoice_id'],
+    ['departments', 'id INT PRIMARY KEY', 'dept_id'],
+    ['stations', 'id INT PRIMARY KEY', 'end_station'],
+    ['users', 'id INT PRIMARY KEY', 'user_id_from'],
+    ['lager', 'ort_kennung INT', 'ort_kennung'],
   ])('%s (%s) is found from %s', async (name, key, column) => {
     const reviewed = await review(parent(name, key), child(column));
     expect(links(reviewed)).toEqual([`log.${column} -> ${name} observed`]);
@@ -38,14 +43,14 @@ describe('undeclared references', () => {
     expect(links(await review(parent(name, key), child(column)))).toEqual([]);
   });
 
-  test('a few orphans leave the relationship but no hint, and many leave neither', async () => {
+  test('a few orphans are shown in the hint, and many leave no relationship', async () => {
     const users = parent('users', 'id INT PRIMARY KEY');
     const few = await review(
       users,
       child('user_id', (i) => (i < 3 ? 99 : i % 20)),
     );
     expect(few.relationships).toMatchObject([{ basis: 'observed', cardinality: 'N:1', matched: 0.97 }]);
-    expect(said(few)).toEqual([]);
+    expect(few.tables[0].findings).toMatchObject([{ code: 'missing-foreign-key', exceptions: 3 }]);
     expect(
       links(
         await review(
@@ -71,6 +76,52 @@ describe('undeclared references', () => {
     ]);
   });
 
+  test('an id beside a type refers to no one table', async () => {
+    const notes = table('notes', 'id INT PRIMARY KEY, item_type TEXT, item_id INT', 60, (i) => [
+      i,
+      `t${i % 7}`,
+      i % 20,
+    ]);
+    expect(links(await review(parent('stock', 'item_id INT PRIMARY KEY'), notes))).toEqual([]);
+  });
+
+  test('an empty string stands for no parent, and is no orphan', async () => {
+    const reviewed = await review(
+      parent('users', 'id INT PRIMARY KEY'),
+      child('user_id', (i) => (i % 3 ? i % 20 : '')),
+    );
+    expect(reviewed.tables[0].findings).toMatchObject([
+      { exceptions: 0, message: expect.stringContaining('34 rows have an empty string') },
+    ]);
+  });
+
+  test('values alone make a reference only where chance would not have put them', async () => {
+    const linksWith = async (value) =>
+      links(
+        await review(
+          table('ports', 'k PRIMARY KEY', 60, (i) => [value(i)]),
+          table('trips', 'n INT PRIMARY KEY, goal', 200, (i) => [i, value(noise(i, 1, 25))]),
+        ),
+      );
+    expect(await linksWith((i) => `P-${noise(i, 2, 1e6)}`)).toEqual(['trips.goal -> ports observed']);
+    expect(await linksWith((i) => 1000 + 37 * i)).toEqual(['trips.goal -> ports observed']);
+    expect(await linksWith((i) => i)).toEqual([]);
+  });
+
+  test('a composite key is found in each of its roles, though nothing declares it', async () => {
+    const squads = table('squads', 'club_id INT, season INT', 60, (i) => [i % 10, Math.floor(i / 10)]);
+    const games = table(
+      'games',
+      'id INT PRIMARY KEY, season INT, home_club_id INT, away_club_id INT',
+      200,
+      (i) => [i, noise(i, 1, 6), noise(i, 2, 10), noise(i, 3, 10)],
+    );
+    expect(links(await review(squads, games))).toEqual([
+      'games.home_club_id,season -> squads observed',
+      'games.away_club_id,season -> squads observed',
+    ]);
+  });
+
   test('a composite key is found by its names', async () => {
     const rooms = table('rooms', 'building INT, room INT, PRIMARY KEY (building, room)', 20, (i) => [
       i % 4,
@@ -79,6 +130,20 @@ describe('undeclared references', () => {
     const talks = table('talks', 'id INT PRIMARY KEY, room INT, building INT', 50, (i) => [i, i % 5, i % 4]);
     expect(links(await review(rooms, talks))).toEqual(['talks.building,room -> rooms observed']);
   });
+});
+
+test('a declared foreign key that leads to no key is broken, rows or none', async () => {
+  const { tables } = await review(
+    'CREATE TABLE a (x REFERENCES b (label), y REFERENCES gone); CREATE TABLE b (label); ',
+  );
+  expect(tables[0].findings).toMatchObject([
+    {
+      subject: 'a.x -> b',
+      certainty: 'proved',
+      message: expect.stringContaining('No constraint makes b.label unique'),
+    },
+    { subject: 'a.y -> gone', message: expect.stringContaining('does not exist') },
+  ]);
 });
 
 describe('copies', () => {
@@ -98,6 +163,20 @@ describe('copies', () => {
     expect(await pair(value, value, { names: ['label', 'caption'] })).toEqual([
       'copied-column: c.caption = p.label',
     ]);
+  });
+
+  test('a copy two references away', async () => {
+    const reviewed = await review(
+      table('a', 'id INT PRIMARY KEY, label TEXT', 30, (i) => [i, varied(i)]),
+      table('b', 'id INT PRIMARY KEY, a_id INT', 90, (i) => [i, i % 30]),
+      table('c', 'id INT PRIMARY KEY, b_id INT REFERENCES b, tag TEXT', 270, (i) => [
+        i,
+        i % 90,
+        varied(i % 30),
+      ]),
+    );
+    expect(said(reviewed)).toEqual(['missing-foreign-key: b.a_id -> a', 'copied-column: c.tag = a.label']);
+    expect(reviewed.tables[2].findings[0].message).toContain('that b_id refers to by way of b');
   });
 
   test('a few parents are enough when many rows repeat them', async () => {

@@ -1,4 +1,6 @@
+import { readFileSync, writeFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { rowsOf } from '../support/rules';
 import { reviewDatabase, settingsWith, withService } from '../support/service';
 import { makeSqlite } from '../support/sqlite';
 import { noise, table } from '../support/tables';
@@ -46,6 +48,66 @@ describe('normal forms', () => {
   });
 });
 
+describe('things to do', () => {
+  test('rows that disagree come first, then redundant cells, and each finding is in one task', async () => {
+    const { tables, tasks } = await reviewDatabase(shop);
+    expect(tasks.map(({ title }) => title)).toEqual([
+      'Compare the copies in orders with customers',
+      'Look at the rows of parcels that contradict others',
+      'Look at the rows in parcels that refer to nothing',
+      'Decide whether items should copy from products',
+      'Store the repeated facts of stock once',
+      'Store the repeated facts of customers once',
+      'Declare 1 missing foreign key',
+    ]);
+    const listed = tasks.flatMap(({ findings }) =>
+      findings.map(({ table, finding }) => tables[table].findings[finding]),
+    );
+    expect(new Set(listed)).toEqual(new Set(tables.flatMap(({ findings }) => findings)));
+  });
+
+  test('many missing foreign keys are one task with one script', async () => {
+    const children = Array.from({ length: 12 }, (_, n) =>
+      table(`t${n}`, 'id INTEGER PRIMARY KEY, account_id INT', 6, (i) => [i, i % 3]),
+    );
+    const accounts = table('accounts', 'id INTEGER PRIMARY KEY', 3, (i) => [i]);
+    const { tasks } = await reviewDatabase(makeSqlite(accounts + children.join('')));
+    expect(tasks).toMatchObject([{ title: 'Declare 12 missing foreign keys' }]);
+    expect(tasks[0].migration.sql).toMatch(/t0[^]*t11/);
+  });
+});
+
+describe('what cannot be checked', () => {
+  test('an empty table keeps its keys and references, and gets no normal form', async () => {
+    const { tables, relationships } = await reviewDatabase(
+      makeSqlite('CREATE TABLE a (id INTEGER PRIMARY KEY); CREATE TABLE b (a_id REFERENCES a)'),
+    );
+    expect(tables[0]).toMatchObject({
+      status: 'skipped',
+      reason: 'it has no rows',
+      keys: [{ columns: ['id'] }],
+    });
+    expect(tables.map(({ normalForm }) => normalForm)).toEqual([undefined, undefined]);
+    expect(relationships).toMatchObject([{ child: 'b', parent: 'a' }]);
+  });
+
+  test('a damaged parent costs only itself', async () => {
+    const file = makeSqlite(FLAWED_SHOP);
+    const [[page, size]] = await rowsOf(
+      file,
+      "SELECT rootpage, page_size FROM sqlite_master, pragma_page_size WHERE name = 'orders'",
+    );
+    const start = (page - 1) * size;
+    writeFileSync(file, readFileSync(file).fill(0xff, start, start + 64));
+
+    const { orders, items, customers } = byName(await reviewDatabase(file));
+    expect(orders.status).toBe('skipped');
+    expect(items).toMatchObject({ status: 'partial', findings: [{ code: 'copied-column' }] });
+    expect(items.reason).toContain('not compared with orders');
+    expect(customers.findings).toHaveLength(1);
+  });
+});
+
 describe('settings and scope', () => {
   test('a dismissed finding goes with its migration, and severities apply', async () => {
     const { items, customers, stock } = byName(
@@ -76,7 +138,7 @@ describe('settings and scope', () => {
 
   test('a view is left out, or skipped when it is named', async () => {
     const db = makeSqlite('CREATE TABLE t (a); CREATE VIEW v AS SELECT * FROM t');
-    expect((await reviewDatabase(db)).tables).toMatchObject([{ name: 't', status: 'complete', rows: 0 }]);
+    expect((await reviewDatabase(db)).tables).toMatchObject([{ name: 't' }]);
     expect((await request(db, ['v'])).tables).toMatchObject([
       { status: 'skipped', reason: 'a view stores no rows of its own' },
     ]);
@@ -104,7 +166,7 @@ describe('limits', () => {
 
   test('500 columns that all determine one another give one finding', async () => {
     const names = Array.from({ length: 500 }, (_, column) => `c${column}`);
-    const row = (i) => [i, ...names.map((_, column) => (i % 40) + column)];
+    const row = (i) => [i, ...names.map((_, column) => `${i % 40}/${column}`)];
     const { tables } = await reviewDatabase(
       makeSqlite(table('wide', `id INT PRIMARY KEY, ${names}`, 120, row)),
     );

@@ -40,13 +40,14 @@ async function hintsIn(scripts) {
   try {
     const hints = [];
     for (const { name, findings } of (await reviewDatabase(service)).tables) {
-      const { highlights, columns } = await profileSql(service, `SELECT 1 FROM ${name}`, {
+      const { highlights, columns } = await profileSql(service, `SELECT * FROM ${name}`, {
         limits: { leftSide: 2 },
       });
       const ranked = highlights
         .filter(({ kind }) => kind === 'dependency')
         .map(({ lhs, rhs }) => ({ lhs: lhs.map((i) => columns[i]), rhs: rhs.map((i) => columns[i]) }));
-      hints.push({ name, reviewed: findings, ranked });
+      // A random foreign key really has orphans.
+      hints.push({ name, reviewed: findings.filter(({ code }) => code !== 'broken-foreign-key'), ranked });
     }
     return hints;
   } finally {

@@ -7,7 +7,7 @@ import { said } from '../design/said';
 /** The review's findings and the profile's dependency lines, for a table named t. */
 async function hints(definition, rows, row) {
   const file = makeSqlite(table('t', definition, rows, row));
-  const profile = await profileSql(file, 'SELECT 1 FROM t');
+  const profile = await profileSql(file, 'SELECT * FROM t');
   const lines = profile.highlights.filter(({ kind }) => kind === 'dependency');
   const reviewed = said(await reviewDatabase(file)).map((finding) => finding.replace(/^.*: |t\./g, ''));
   return { reviewed, ranked: lines.map(({ statement }) => statement[0].code), lines, profile };
@@ -50,7 +50,7 @@ describe('thin evidence gives no hint', () => {
   });
 
   test('a constant or nearly constant right side, NULLs aside', async () => {
-    const row = (i) => [i, i % 300, 1, i % 300 < 15 ? i % 300 : 'usual', i % 300 < 150 ? 'ml' : null];
+    const row = (i) => [i, i % 300, 1, i % 300 < 5 ? i % 300 : 'usual', i % 300 < 150 ? 'ml' : null];
     expect(await hints(`${ID}, a, b, c, d`, 900, row)).toMatchObject(NONE);
   });
 

@@ -174,7 +174,11 @@ export class DatabaseCounter {
         );
       },
     );
-    if (exceptions > MOST_EXCEPTIONS * repeatedRows * Math.max(1, sampled.near.length)) return undefined;
+    if (exceptions > MOST_EXCEPTIONS * repeatedRows * Math.max(1, sampled.near.length)) {
+      // The sample may have misled about only some of the columns.
+      const rest = direct.filter((_, i) => broken[i] < Math.max(...broken));
+      return rest.length > 0 ? this.recountDependency({ ...sampled, direct: rest }, facts) : undefined;
+    }
     const near = direct.filter((_, i) => broken[i] > 0);
     return {
       ...sampled,

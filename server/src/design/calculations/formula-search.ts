@@ -36,7 +36,8 @@ export function findFormulas(columns: readonly NumberColumn[], rows: number, eff
   /** The constant by which the results give the target, if there is one. */
   const factorFor = (target: number, { scalable }: Shape): number | undefined => {
     const [stored, tolerance] = [sample[target], tolerances[target]];
-    const isScaled = scalable && isProportional(stored, results, tolerance, sampled.length);
+    const isScaled =
+      scalable && spansWidely(stored) && isProportional(stored, results, tolerance, sampled.length);
     const factors = isScaled ? [1, ...roundFactors(stored, results)] : [1];
     return factors.find((factor) => fits(stored, results, factor, tolerance, sampled.length));
   };
@@ -96,6 +97,12 @@ function fits(
       return false;
   }
   return hits >= Math.max(2, (length > PROBES ? 5 : 3) * misses);
+}
+
+/** Within a narrow range a factor cannot be told from an offset: 2025 is also 2024 times 1.0005. */
+function spansWidely(stored: Float64Array): boolean {
+  const sizes = stored.map(Math.abs).filter((size) => size > 0);
+  return Math.max(...sizes) >= 2 * Math.min(...sizes);
 }
 
 /** Whether half of the pairs of rows, of which any may have drifted, have the same ratio. */
