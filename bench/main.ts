@@ -8,8 +8,11 @@ import { chartOf } from './chart';
 import { compare, type Comparison, CONTENDERS } from './compare';
 import { measureEditor } from './editor';
 import { precisionOfSampling } from './experiments/sampling';
-import { effectOfCoverage, shareByStage } from './experiments/stages';
+import { effectOfCoverage, effectOfStages, shareByStage } from './experiments/stages';
+import { measureLogic } from './logic';
+import { measureMigrations } from './migrations';
 import { withPlan } from './plan-case';
+import { measureSourceFiles } from './source-files';
 import { printComparison } from './tables';
 
 interface Flags {
@@ -25,6 +28,10 @@ interface Flags {
   chart?: string;
   editor?: boolean;
   experiments?: boolean;
+  stages?: boolean;
+  logic?: boolean;
+  sourceFiles?: boolean;
+  migrations?: boolean;
 }
 
 const FOLDER = path.resolve('.cache', 'bench');
@@ -44,14 +51,24 @@ const program = new Command('npm run bench --')
   .option('--chart <file>', 'also write the times as SVG')
   .option('--editor', 'measure the language server instead (SQLite only)')
   .option('--experiments', "repeat the paper's experiments instead")
+  .option('--stages', 'turn each stage of the method off in turn instead')
+  .option('--logic', 'measure reasoning from constraints instead')
+  .option('--source-files', 'measure finding SQL in program source instead')
+  .option('--migrations', 'measure replaying migrations instead')
   .action(run);
 
 async function run(profileFlags: string[], flags: Flags): Promise<void> {
   fs.mkdirSync(FOLDER, { recursive: true });
+  if (flags.logic) console.log(measureLogic());
+  if (flags.sourceFiles) console.log(await measureSourceFiles());
+  if (flags.migrations) await measureMigrations();
+  if (flags.logic || flags.sourceFiles || flags.migrations) return;
+
   const comparisons: Comparison[] = [];
   for (const join of casesOf(flags)) {
-    if (flags.editor || flags.experiments) console.log(`\n## ${join.name}`);
+    if (flags.editor || flags.experiments || flags.stages) console.log(`\n## ${join.name}`);
     if (flags.editor) console.log(await measureEditor(join.database, `SELECT * FROM ${join.from}`));
+    else if (flags.stages) await withPlan(join, effectOfStages);
     else if (flags.experiments) {
       await withPlan(join, async (plan, data) => {
         for (const experiment of [shareByStage, effectOfCoverage, precisionOfSampling])

@@ -20,25 +20,35 @@ const SIZES = [1, 2, 5, 20].flatMap((rowsPerValue) =>
 export async function precisionOfSampling(plan: JoinPlan, data: Snapshot): Promise<void> {
   const view = await data.join(plan);
   if (view.steps.length === 0 || view.rows === 0) return;
-  const answer = (sample?: EncodedJoin): string[] =>
-    discover(view, data.budget, sample).dependencies.map(({ lhs, rhs }) => `${lhs}>${rhs}`);
-  const truth = new Set(answer());
-  function score(samples: EncodedJoin[]): string[] {
-    const answers = samples.flatMap((sample) => (rowCount(sample.factors) > 0 ? answer(sample) : []));
+  const answer = async (sample?: EncodedJoin): Promise<string[]> =>
+    (await discover(view, data, { sample })).dependencies.map(({ lhs, rhs }) => `${lhs}>${rhs}`);
+  const truth = new Set(await answer());
+  async function score(samples: EncodedJoin[]): Promise<string[]> {
+    let answers: string[] = [];
+    for (const sample of samples)
+      if (rowCount(sample.factors) > 0) answers = answers.concat(await answer(sample));
     const right = answers.filter((dependency) => truth.has(dependency)).length;
     return [percent(right, truth.size * samples.length), percent(right, answers.length)];
   }
 
   const dice = new Dice();
-  const lines = (['union', 'intersection'] as const).flatMap((combine) =>
-    SIZES.map(([rowsPerValue, columns]) => {
+  const lines: (string | number)[][] = [];
+  for (const combine of ['union', 'intersection'] as const) {
+    for (const [rowsPerValue, columns] of SIZES) {
       const options: Settings['sampling'] = { rowsPerValue, columns, combine };
       const sample = selectiveSample(view, lastStepSides(view), options, newWorkspace(data.budget));
       const share = inputRows(sample) / inputRows(view);
       const random = Array.from({ length: RANDOM_TRIALS }, () => randomSample(view, share, dice));
-      return [combine, rowsPerValue, columns, percent(share, 1), ...score([sample]), ...score(random)];
-    }),
-  );
+      lines.push([
+        combine,
+        rowsPerValue,
+        columns,
+        percent(share, 1),
+        ...(await score([sample])),
+        ...(await score(random)),
+      ]);
+    }
+  }
   printTable(
     'Unverified sampling: the share of true FDs that are found, and of found FDs that are true',
     ['Keys', 'n_b', 'n_v', 'Input', 'Selective: found', 'true', 'Random: found', 'true'],

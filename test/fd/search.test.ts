@@ -1,8 +1,9 @@
+import { spawnSync } from 'node:child_process';
 import * as fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { Budget } from '../../server/src/core/budget';
 import { approximateDependencies } from '../../server/src/fd/approximate';
-import { compareFds } from '../../server/src/fd/discovery';
+import { compareFds } from '../../server/src/fd/relation';
 import { tableRelation } from '../../server/src/fd/encoded-relation';
 import { newWorkspace } from '../../server/src/fd/workspace';
 import { DependencySearch } from '../../server/src/fd/search';
@@ -18,10 +19,10 @@ function columnsOf(rows) {
   });
 }
 
-function mine(rows, { levels = [Infinity], limits = {}, allPairsCells = 0 } = {}) {
+function mine(rows, { levels = [Infinity], limits = {}, splitsBeforePacking = Infinity } = {}) {
   const budget = budgetOf(limits);
   const search = new DependencySearch(
-    tableRelation(columnsOf(rows), rows.length, { ...newWorkspace(budget), allPairsCells }),
+    tableRelation(columnsOf(rows), rows.length, { ...newWorkspace(budget), splitsBeforePacking }),
   );
   for (const level of levels) search.deepen(level, budget);
   return search.dependencies.sort(compareFds);
@@ -37,7 +38,7 @@ const tables = (maxLength, maxValue) =>
 describe('the search', () => {
   test.each([
     ['by counterexamples', {}],
-    ['from all pairs of rows', { allPairsCells: Infinity }],
+    ['from pairs of rows', { splitsBeforePacking: 0 }],
     ['level by level', { levels: [0, 1, 2, 3, Infinity] }],
   ])('finds what brute force finds, %s', async (_, options) => {
     const property = fc.property(tables(30, 5), (rows) => {
@@ -46,15 +47,36 @@ describe('the search', () => {
     await fc.assert(property, { seed: 1, numRuns: 200 });
   });
 
-  test('is exact on tables large enough for probes, with a cache that holds nearly nothing', async () => {
-    const property = fc.property(tables(4000, 400), (rows) => {
-      const limits = { memoryMegabytes: 0.01 };
-      expect(mine(rows, { limits })).toEqual(minimalDependencies(rows).sort(compareFds));
+  test.each([
+    ['with a cache that holds nearly nothing', { limits: { memoryMegabytes: 0.01 } }],
+    ['on packed rows', { splitsBeforePacking: 0, levels: [0, 1, 2, 3, Infinity] }],
+  ])('is exact on tables large enough for probes and batches, %s', async (_, options) => {
+    const skewed = fc.tuple(tables(5000, 400), fc.nat(5)).map(([rows, shift]) =>
+      // A last column that nearly follows from two others has large groups with few exceptions.
+      rows.map((row, at) => [
+        ...row.map((value) => value >> shift),
+        ((row[0] + row.at(-1)) >> 7) + Number(at === 3000),
+      ]),
+    );
+    const property = fc.property(skewed, (rows) => {
+      expect(mine(rows, options)).toEqual(minimalDependencies(rows).sort(compareFds));
     });
-    await fc.assert(property, { seed: 2, numRuns: 10 });
+    await fc.assert(property, { seed: 2, numRuns: 12 });
   });
 
-  test.each([0, Infinity])('works past 32 and 64 columns (all pairs up to %d cells)', (allPairsCells) => {
+  test('tells codes apart that share their lower 16 bits', async () => {
+    const property = fc.property(tables(200, 7), (small) => {
+      const rows = small.map((row) => row.map((value) => (value >> 1) * 2 ** 16 + (value & 1)));
+      expect(mine(rows, { splitsBeforePacking: 0 })).toEqual(minimalDependencies(rows).sort(compareFds));
+    });
+    await fc.assert(property, { seed: 4, numRuns: 30 });
+  });
+
+  test('runs the WebAssembly that its source gives', () => {
+    expect(spawnSync(process.execPath, ['scripts/assemble.mjs', '--check']).status).toBe(0);
+  });
+
+  test.each([0, Infinity])('works past 32 and 64 columns (packed after %d splits)', (splitsBeforePacking) => {
     // Each filler column marks a row of its own, so it helps to determine nothing.
     const xor = [
       [0, 0, 0],
@@ -72,7 +94,7 @@ describe('the search', () => {
       ...xor.map((values) => rowOf(values, -1)),
       ...Array.from({ length: 70 }, (_, at) => rowOf(xor[0], at)),
     ];
-    expect(mine(rows, { allPairsCells })).toEqual([
+    expect(mine(rows, { splitsBeforePacking })).toEqual([
       { lhs: [31, 32], rhs: 69 },
       { lhs: [31, 69], rhs: 32 },
       { lhs: [32, 69], rhs: 31 },

@@ -9,8 +9,10 @@ export class MemoryExhausted extends LimitReached {
   }
 }
 
-export function outOfTime({ timeSeconds }: Limits): LimitReached {
-  return new LimitReached(`the time limit of ${timeSeconds} s ran out`, 'timeSeconds');
+export class OutOfTime extends LimitReached {}
+
+export function outOfTime({ timeSeconds }: Limits): OutOfTime {
+  return new OutOfTime(`the time limit of ${timeSeconds} s ran out`, 'timeSeconds');
 }
 
 /** The limits of one job, with its clock. Every check throws LimitReached. */

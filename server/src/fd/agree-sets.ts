@@ -1,4 +1,8 @@
-import { bitCount, type ColumnSet, has } from './column-set';
+import { doubled } from './codes';
+import { bitCount, type ColumnSet } from './column-set';
+import { Differences } from './differences';
+
+const FIRST_CAPACITY = 64;
 
 /**
  * The counterexamples seen so far, each as the set of columns on which its rows agree. Such a set
@@ -7,56 +11,70 @@ import { bitCount, type ColumnSet, has } from './column-set';
 export class AgreeSets {
   /** Whether every pair of rows has been compared, so that whatever they do not refute is true. */
   exhaustive = false;
-  /** By size: the larger a set, the more it refutes. */
-  private readonly bySize: ColumnSet[][] = [];
-  private readonly seen = new Set<number | string>();
+  count = 0;
+  /** The length of one set. */
+  readonly words: number;
+  /** Set after set, in the order in which they came. */
+  all: Int32Array;
+  /** A hash table of their numbers, counted from 1. */
+  private slots = new Int32Array(2 * FIRST_CAPACITY);
+  private readonly differences: Differences[] = [];
+  private sorted = { from: 0, to: 0, starts: new Int32Array(0) };
 
-  /** Keeps a copy. */
-  add(set: ColumnSet): void {
-    const key = set.length === 1 ? set[0] : set.join();
-    if (this.seen.has(key)) return;
-    this.seen.add(key);
-    (this.bySize[set.reduce((size, word) => size + bitCount(word), 0)] ??= []).push(set.slice());
+  constructor(width: number) {
+    this.words = (width + 31) >> 5;
+    this.all = new Int32Array(FIRST_CAPACITY * this.words);
   }
 
-  /** The largest set that shows `lhs -> rhs` to be false. */
-  refuting(lhs: readonly number[], rhs: number): ColumnSet | undefined {
-    for (let size = this.bySize.length - 1; size >= lhs.length; size--) {
-      const found = this.bySize[size]?.find(
-        (set) => !has(set, rhs) && lhs.every((column) => has(set, column)),
-      );
-      if (found) return found;
+  /** Keeps a copy of the set that begins at `start`. */
+  add(sets: ColumnSet, start = 0): void {
+    const { words } = this;
+    const slot = this.slotOf(sets, start);
+    if (this.slots[slot] !== 0) return;
+    for (let word = 0; word < words; word++) this.all[this.count * words + word] = sets[start + word];
+    this.slots[slot] = ++this.count;
+    if (2 * this.count < this.slots.length) return;
+    this.all = doubled(this.all);
+    this.slots = new Int32Array(2 * this.slots.length);
+    for (let set = 0; set < this.count; set++) this.slots[this.slotOf(this.all, set * words)] = set + 1;
+  }
+
+  differencesFor(rhs: number): Differences {
+    return (this.differences[rhs] ??= new Differences(rhs, this));
+  }
+
+  /** Where the sets from number `from` on begin in `all`. The largest come first, since they refute most. */
+  largestFirst(from: number): Int32Array {
+    const { all, words, count, sorted } = this;
+    if (sorted.from === from && sorted.to === count) return sorted.starts;
+    const lacking = new Int32Array(count - from);
+    const offsets = new Int32Array(32 * words + 2);
+    for (let set = from; set < count; set++) {
+      for (let word = 0; word < words; word++) lacking[set - from] += bitCount(~all[set * words + word]);
+      offsets[lacking[set - from] + 1]++;
     }
-    return undefined;
+    for (let size = 1; size < offsets.length; size++) offsets[size] += offsets[size - 1];
+    const starts = new Int32Array(count - from);
+    for (let set = from; set < count; set++) starts[offsets[lacking[set - from]]++] = set * words;
+    this.sorted = { from, to: count, starts };
+    return starts;
   }
 
-  /** Up to `limit` sets without `rhs`, none within an earlier one as far as the columns of `among` go. */
-  strongest(rhs: number, among: ColumnSet, limit: number): ColumnSet[] {
-    const words = among.length;
-    const kept: ColumnSet[] = [];
-    const differences = new Int32Array(limit * words);
-    for (let size = this.bySize.length - 1; size >= 0; size--) {
-      for (const set of this.bySize[size] ?? []) {
-        if (has(set, rhs) || isCovered(set, differences, kept.length * words)) continue;
-        for (let word = 0; word < words; word++) {
-          differences[kept.length * words + word] = among[word] & ~set[word];
-        }
-        if (kept.push(set) === limit) return kept;
-      }
+  /** The slot that holds the set, or the free one where it belongs. */
+  private slotOf(sets: Int32Array, start: number): number {
+    const { all, slots, words } = this;
+    let hash = 0;
+    for (let word = 0; word < words; word++) {
+      hash = Math.imul(hash ^ sets[start + word], 0x9e3779b1);
+      hash ^= hash >>> 15;
     }
-    return kept;
+    const mask = slots.length - 1;
+    for (let slot = (Math.imul(hash, 0x85ebca6b) >>> 7) & mask; ; slot = (slot + 1) & mask) {
+      if (slots[slot] === 0) return slot;
+      const other = (slots[slot] - 1) * words;
+      let word = 0;
+      while (word < words && all[other + word] === sets[start + word]) word++;
+      if (word === words) return slot;
+    }
   }
-}
-
-/** Whether the set avoids one of the differences, and so lies within the set that it came from. */
-function isCovered(set: ColumnSet, differences: Int32Array, end: number): boolean {
-  const words = set.length;
-  const firstWord = set[0];
-  for (let start = 0; start < end; start += words) {
-    if ((differences[start] & firstWord) !== 0) continue;
-    let word = 1;
-    while (word < words && (differences[start + word] & set[word]) === 0) word++;
-    if (word === words) return true;
-  }
-  return false;
 }

@@ -40,3 +40,10 @@ export function bitCount(word: number): number {
 export function positions(length: number, first = 0): number[] {
   return Array.from({ length }, (_, index) => first + index);
 }
+
+/** Of the set that begins at `start`. */
+export function complementOf(sets: Int32Array, start = 0, words = sets.length): ColumnSet {
+  const complement = new Int32Array(words);
+  for (let word = 0; word < words; word++) complement[word] = ~sets[start + word];
+  return complement;
+}

@@ -1,11 +1,13 @@
 import type { Budget } from '../core/budget';
+import { groupBy } from '../core/collections';
 import { LimitReached } from '../core/errors';
-import type { Dependency, Origin } from '../core/profile';
+import type { Dependency } from '../core/profile';
 import { count } from '../core/words';
-import { type ColumnSet, membersOf, setOf } from './column-set';
+import { setOf } from './column-set';
 import { Inference, type SourceSearch } from './inference';
-import { type Fd, holds, type Relation } from './relation';
-import { DependencySearch, findLeftSides } from './search';
+import { LeftSides } from './left-sides';
+import { type Fd, isWithin, type Refutations, type Relation } from './relation';
+import { DependencySearch, type Determinant, play, roundsOf } from './search';
 
 export interface DiscoveryInput {
   /** Its columns are those of the sources, one source after another. */
@@ -15,6 +17,7 @@ export interface DiscoveryInput {
   sources: SourceRelations[];
   /** For each join key, the columns of its two sides. */
   keys: [number[], number[]][];
+  proofs: Proofs;
 }
 
 export interface SourceRelations {
@@ -23,6 +26,20 @@ export interface SourceRelations {
   /** All its rows; absent when whatever holds on `reduced` is known to hold on them. */
   alone?: Relation;
 }
+
+/** What needs no look at the data. */
+export interface Proofs {
+  /** For each source, sets of its own positions that determine all its columns, alone and in the join. */
+  sourceKeys: number[][][];
+  /** Dependencies between join keys. */
+  betweenKeys: Fd[];
+}
+
+/** How many candidates each stage has settled. Only those under `mining` were tested on the join. */
+export type Settled = Record<'keys' | Stage, number>;
+
+type Stage = 'tables' | 'inferring' | 'mining';
+type Source = SourceSearch & SourceRelations & { keys: number[][] };
 
 /** Short left sides come first, so that a budget that runs out still leaves a complete part. */
 export function leftSideLevels({ limits }: Budget): number[] {
@@ -45,116 +62,169 @@ export class Discovery {
   dependencies: Dependency[] = [];
   /** Infinity once nothing is left to find. */
   completeUpTo = -1;
-  readonly milliseconds = { tables: 0, inferring: 0, mining: 0 };
-  private readonly sources: (SourceSearch & SourceRelations)[] = [];
-  private readonly sourceOfColumn: (SourceSearch & SourceRelations)[] = [];
+  readonly milliseconds: Record<Stage, number> = { tables: 0, inferring: 0, mining: 0 };
+  readonly settled: Settled = { keys: 0, tables: 0, inferring: 0, mining: 0 };
+  private readonly sources: Source[] = [];
+  private readonly sourceOfColumn: Source[] = [];
   private readonly search: DependencySearch;
+  /** How many of the search's determinants are among the dependencies. */
+  private labelled = 0;
   private inference?: Inference;
-  private stage?: keyof Discovery['milliseconds'];
+  private stage?: Stage;
   private stageStart = 0;
 
+  /** Without `infers`, inference only names origins, which shows what it spares. */
   constructor(
     private readonly input: DiscoveryInput,
     private readonly budget: Budget,
+    private readonly infers = true,
   ) {
-    for (const relations of input.sources) {
-      const first = this.sourceOfColumn.length;
-      const source = { ...relations, first, search: new DependencySearch(relations.reduced) };
+    for (const [index, relations] of input.sources.entries()) {
+      const { reduced } = relations;
+      const source: Source = {
+        ...relations,
+        first: this.sourceOfColumn.length,
+        keys: input.proofs.sourceKeys[index] ?? [],
+        search: new DependencySearch(reduced),
+        test: (candidates) => this.testOnSource(source, reduced, candidates),
+      };
       this.sources.push(source);
-      for (let column = 0; column < relations.reduced.width; column++) this.sourceOfColumn.push(source);
+      for (let column = 0; column < reduced.width; column++) this.sourceOfColumn.push(source);
     }
-    const { width, agreeSets } = input.sample?.relation ?? input.join;
     // Columns that only a sample makes equivalent cannot stand for each other within their sources.
     const mergeEquivalents = input.sample?.verified ?? true;
     this.search =
       this.sources.length === 1
         ? this.sources[0].search
-        : new DependencySearch(
-            { width, agreeSets, refute: (lhs, rhs) => this.refute(lhs, rhs) },
-            mergeEquivalents,
-          );
+        : new DependencySearch(input.sample?.relation ?? input.join, mergeEquivalents);
   }
 
   /** When the budget runs out, the dependencies found before stay as they are. */
-  deepen(maxSize: number): void {
-    this.timed('tables', () => this.sources.forEach(({ search }) => search.deepen(maxSize, this.budget)));
-    this.timed('mining', () => this.search.deepen(maxSize, this.budget));
-    const found = this.search.dependencies.slice(this.dependencies.length).sort(compareFds);
-    const labelled = this.timed('inferring', () =>
-      found.map(({ lhs, rhs }) => ({ lhs, rhs, origin: this.originOf(lhs, rhs) })),
+  async deepen(maxSize: number): Promise<void> {
+    const { search, budget } = this;
+    if (maxSize > 1 && this.completeUpTo < 1) await this.deepen(1);
+    for (const source of this.sources) {
+      await this.timed('tables', () => play(source.search.rounds(maxSize, budget), source.test));
+    }
+    await this.timed('mining', () =>
+      play(search.rounds(maxSize, budget), (candidates) => this.test(candidates)),
     );
-    this.dependencies = this.dependencies.concat(labelled);
-    this.completeUpTo = this.search.completeUpTo;
+    const found = await this.withOrigins(search.determinants.slice(this.labelled));
+    this.labelled = search.determinants.length;
+    this.dependencies = this.dependencies.concat(found);
+    this.completeUpTo = search.completeUpTo;
   }
 
-  private refute(lhs: readonly number[], rhs: number): ColumnSet[] {
-    if (this.timed('inferring', () => this.isInferred(lhs, rhs))) return [];
-    const { join, sample } = this.input;
-    const own = this.withinSource(lhs, rhs);
-    if (!own) return (sample?.relation ?? join).refute(lhs, rhs);
-    const { reduced, first } = this.sourceOfColumn[rhs];
-    const known = reduced.agreeSets.refuting(own.lhs, own.rhs);
-    return (known ? [known] : reduced.refute(own.lhs, own.rhs)).map((set) =>
-      setOf(
-        membersOf(set).map((column) => first + column),
-        join.width,
-      ),
-    );
+  /** Only what no earlier stage can settle reaches the join. */
+  private async test(candidates: readonly Fd[]): Promise<Refutations> {
+    const { within, spanning } = this.divide(candidates);
+    const inferred = this.infers ? await this.inferred(spanning) : new Set();
+    const rest = spanning.filter((candidate) => !inferred.has(candidate));
+    this.settled.tables += within.length;
+    this.settled.inferring += inferred.size;
+    this.settled.mining += rest.length;
+    const refutations = await this.search.relation.test(rest);
+    for (const candidate of within) {
+      const { search, first } = this.sourceOfColumn[candidate.rhs];
+      const { lhs, rhs } = this.inSource(candidate);
+      if (!search.refutes(lhs, rhs)) continue;
+      const columns = search.widen(lhs, rhs).map((column) => first + column);
+      refutations.set(candidate, setOf(columns, this.sourceOfColumn.length));
+    }
+    return refutations;
   }
 
-  private originOf(lhs: number[], rhs: number): Origin {
-    this.budget.checkTime();
-    const own = this.withinSource(lhs, rhs);
-    if (!own) return this.isInferred(lhs, rhs) ? 'inferred' : 'mined';
-    const { alone } = this.sourceOfColumn[rhs];
-    return !alone || this.timed('tables', () => holds(alone, own.lhs, own.rhs)) ? 'preserved' : 'upstaged';
+  private testOnSource(
+    { keys }: Source,
+    relation: Relation,
+    candidates: readonly Fd[],
+  ): Promise<Refutations> {
+    const rest = candidates.filter(({ lhs }) => !keys.some((key) => isWithin(key, lhs)));
+    this.settled.keys += candidates.length - rest.length;
+    return this.timed('tables', () => relation.test(rest));
   }
 
-  private isInferred(lhs: readonly number[], rhs: number): boolean {
-    this.inference ??= new Inference(this.sources, this.keyDependencies());
-    return this.inference.implies(lhs, rhs);
+  private async withOrigins(determinants: readonly Determinant[]): Promise<Dependency[]> {
+    const found: Dependency[] = [];
+    for (const { lhs, rights } of determinants)
+      for (const rhs of rights) found.push({ lhs, rhs, origin: 'preserved' });
+    if (this.sources.length === 1 && !this.sources[0].alone) return found;
+
+    const { within, spanning } = this.divide(found);
+    const inferred = await this.inferred(spanning);
+    for (const dependency of spanning) dependency.origin = inferred.has(dependency) ? 'inferred' : 'mined';
+    for (const [source, own] of groupBy(within, ({ rhs }) => this.sourceOfColumn[rhs])) {
+      if (!source.alone) continue;
+      const candidates = own.map((dependency) => this.inSource(dependency));
+      const refutations = await this.testOnSource(source, source.alone, candidates);
+      for (const [index, candidate] of candidates.entries())
+        if (refutations.has(candidate)) own[index].origin = 'upstaged';
+    }
+    return found;
   }
 
-  /** Tested on the data, since padding, affinity and collations can break them. */
-  private keyDependencies(): Fd[] {
-    const { join, keys } = this.input;
-    const options = { maxSize: Infinity, budget: this.budget };
-    const between = (from: number[], to: number[]): Fd[] =>
-      [...new Set(to)].flatMap((rhs) =>
-        findLeftSides(join, rhs, from, options).leftSides.map((lhs) => ({ lhs, rhs })),
+  private async inferred(candidates: readonly Fd[]): Promise<Set<Fd>> {
+    if (candidates.length === 0) return new Set();
+    return this.timed('inferring', async () => {
+      this.inference ??= new Inference(this.sources, await this.keyDependencies());
+      return this.inference.implied(candidates, () => this.budget.checkTime());
+    });
+  }
+
+  /** Tested on the data unless they are proved, since padding, affinity and collations can break them. */
+  private async keyDependencies(): Promise<Fd[]> {
+    const { budget } = this;
+    const { join, keys, proofs } = this.input;
+    const towards = (from: number[], to: number[]): LeftSides[] => {
+      const scope = { allowed: setOf(from, join.width), minSize: 0, maxSize: Infinity, budget };
+      return [...new Set(to)].map((rhs) => new LeftSides(join.agreeSets.differencesFor(rhs), scope));
+    };
+    const searches = keys.flatMap(([left, right]) => [...towards(left, right), ...towards(right, left)]);
+    await play(roundsOf(searches, budget), (candidates) => {
+      const rest = candidates.filter(
+        ({ lhs, rhs }) =>
+          !proofs.betweenKeys.some((proved) => proved.rhs === rhs && isWithin(proved.lhs, lhs)),
       );
-    return keys.flatMap(([left, right]) => [...between(left, right), ...between(right, left)]);
+      this.settled.keys += candidates.length - rest.length;
+      this.settled.mining += rest.length;
+      return join.test(rest);
+    });
+    return searches.flatMap(({ found, differences: { rhs } }) => found.map((lhs) => ({ lhs, rhs })));
   }
 
-  /** The dependency in its source's own positions, if it has only one source. */
-  private withinSource(lhs: readonly number[], rhs: number): Fd | undefined {
-    const source = this.sourceOfColumn[rhs];
-    if (lhs.some((column) => this.sourceOfColumn[column] !== source)) return undefined;
-    return { lhs: lhs.map((column) => column - source.first), rhs: rhs - source.first };
+  private divide<T extends Fd>(candidates: readonly T[]): { within: T[]; spanning: T[] } {
+    const parts = groupBy(candidates, (candidate) => this.spans(candidate));
+    return { within: parts.get(false) ?? [], spanning: parts.get(true) ?? [] };
   }
 
-  private timed<T>(stage: keyof Discovery['milliseconds'], work: () => T): T {
+  private spans({ lhs, rhs }: Fd): boolean {
+    const { sourceOfColumn } = this;
+    const source = sourceOfColumn[rhs];
+    return (
+      lhs.length > 0 && (sourceOfColumn[lhs[0]] !== source || sourceOfColumn[lhs[lhs.length - 1]] !== source)
+    );
+  }
+
+  /** A dependency within one source, in that source's own positions. */
+  private inSource({ lhs, rhs }: Fd): Fd {
+    const { first } = this.sourceOfColumn[rhs];
+    return { lhs: lhs.map((column) => column - first), rhs: rhs - first };
+  }
+
+  private async timed<T>(stage: Stage, work: () => T | Promise<T>): Promise<T> {
     const outer = this.stage;
     this.enter(stage);
     try {
-      return work();
+      return await work();
     } finally {
       this.enter(outer);
     }
   }
 
-  private enter(stage: Discovery['stage']): void {
+  private enter(stage: Stage | undefined): void {
     const now = performance.now();
     if (this.stage) this.milliseconds[this.stage] += now - this.stageStart;
     this.stage = stage;
     this.stageStart = now;
   }
-}
-
-export function compareFds(a: Fd, b: Fd): number {
-  if (a.lhs.length !== b.lhs.length) return a.lhs.length - b.lhs.length;
-  for (let index = 0; index < a.lhs.length; index++) {
-    if (a.lhs[index] !== b.lhs[index]) return a.lhs[index] - b.lhs[index];
-  }
-  return a.rhs - b.rhs;
 }

@@ -12,12 +12,15 @@ import {
   withDistinctNulls,
   withPadding,
 } from './codes';
-import type { DiscoveryInput, SourceRelations } from './discovery';
 import { joinRelation, tableRelation } from './encoded-relation';
 import type { Workspace } from './workspace';
 import { bringTogether } from './factor-merge';
 import { factorOf, type FactorJoin, rowWeights } from './factors';
 import type { FactorColumn } from './join-checker';
+import { projection } from './projection';
+import type { LocalRelation } from './relation';
+
+const NEARLY_AS_LARGE = 1.5;
 
 export interface EncodedSource {
   /** Its number in the factors. */
@@ -33,27 +36,34 @@ export interface EncodedJoin {
   readonly sources: readonly EncodedSource[];
 }
 
-export function relationsOf(
-  join: EncodedJoin,
-  workspace: Workspace,
-): Pick<DiscoveryInput, 'join' | 'sources'> {
-  const sources = join.sources.map((source): SourceRelations => {
+export interface JoinRelations {
+  join: LocalRelation;
+  sources: { reduced: LocalRelation; alone?: LocalRelation }[];
+}
+
+export function relationsOf(join: EncodedJoin, workspace: Workspace): JoinRelations {
+  const whole = joinRelation(join.factors, placedColumns(join), workspace);
+  let first = 0;
+  const sources = join.sources.map((source) => {
     const { kept, count, padded } = keptRows(join.factors, source);
     const rows = padded ? withPadding(kept, count) : kept;
+    const size = count + Number(padded);
+    const width = source.columns.length;
+    first += width;
+    // A source whose rows the join hardly repeats is no quicker to test apart.
+    const isAsLarge = join.factors.length === 1 && join.factors[0].size < NEARLY_AS_LARGE * size;
+    const apart = (): LocalRelation => tableRelation(source.columns, size, workspace, rows);
     return {
-      reduced: tableRelation(source.columns, count + Number(padded), workspace, rows),
+      reduced:
+        join.sources.length === 1 ? whole : isAsLarge ? projection(whole, first - width, width) : apart(),
       alone: kept === 'all' ? undefined : tableRelation(source.columns, source.rows, workspace),
     };
   });
-  if (sources.length === 1) return { join: sources[0].reduced, sources };
-  return { join: joinRelation(join.factors, placedColumns(join), workspace), sources };
+  return { join: whole, sources };
 }
 
 /** When NULL equals nothing, a row that the join repeats differs from itself, so the repeats must be listed. */
-export function relationsWithDistinctNulls(
-  join: EncodedJoin,
-  workspace: Workspace,
-): Pick<DiscoveryInput, 'join' | 'sources'> {
+export function relationsWithDistinctNulls(join: EncodedJoin, workspace: Workspace): JoinRelations {
   const flat = flattened(join, workspace.budget);
   const { size } = flat.factors[0];
   const columns = listedColumns(flat, workspace.budget).map(withDistinctNulls);

@@ -1,14 +1,15 @@
-import { LruCache } from '../core/lru-cache';
 import { AgreeSets } from './agree-sets';
 import type { Column, RowVector } from './codes';
-import { add, type ColumnSet, emptySet, has } from './column-set';
-import { codeAt, type ColumnView } from './column-view';
+import { type ColumnSet, emptySet, has } from './column-set';
+import { codeAt } from './column-view';
 import { type FactorJoin, singleSource } from './factors';
 import { type FactorColumn, JoinChecker, type Tuple } from './join-checker';
-import type { Relation } from './relation';
+import type { RowPair } from './partition';
+import { compareFds, type LocalRelation, type Refutations } from './relation';
+import { TableTester } from './table-tester';
 import type { Workspace } from './workspace';
 
-const REMEMBERED_LEFT_SIDES = 4096;
+const RECENT_SETS = 1024;
 
 /** `size` rows of a table: all of them, or those in `rows`. */
 export function tableRelation(
@@ -16,59 +17,81 @@ export function tableRelation(
   size: number,
   workspace: Workspace,
   rows: RowVector = 'all',
-): Relation {
-  const placed = columns.map(({ codes, size }) => ({ column: { codes, size }, rows, factor: 0 }));
-  return joinRelation(singleSource(0, size), placed, workspace);
+): LocalRelation {
+  return joinRelation(singleSource(0, size), inOneFactor(columns, rows), workspace);
+}
+
+export function testOnTable(
+  columns: readonly Column[],
+  size: number,
+  workspace: Workspace,
+  agreeSets: AgreeSets,
+  isWhole = false,
+): LocalRelation['test'] {
+  return testOn(singleSource(0, size), inOneFactor(columns, 'all'), workspace, agreeSets, isWhole);
+}
+
+function inOneFactor(columns: readonly Column[], rows: RowVector): FactorColumn[] {
+  return columns.map(({ codes, size }) => ({ column: { codes, size }, rows, factor: 0 }));
 }
 
 export function joinRelation(
   join: FactorJoin,
   columns: readonly FactorColumn[],
   workspace: Workspace,
-): Relation {
+): LocalRelation {
   const width = columns.length;
-  const checker = new JoinChecker(join, columns, workspace);
-  const agreeSets = new AgreeSets();
-  if (join.length === 1 && (join[0].size ** 2 / 2) * width < workspace.allPairsCells) {
-    compareAllPairs(columns, join[0].size, agreeSets);
-  }
+  const agreeSets = new AgreeSets(width);
+  return { width, agreeSets, test: testOn(join, columns, workspace, agreeSets, true) };
+}
 
-  function agreeSetOf([first, second]: [Tuple, Tuple]): ColumnSet {
-    const set = emptySet(width);
-    for (let position = 0; position < width; position++) {
+/** It adds its counterexamples to `agreeSets`, which are those of more rows than these unless `isWhole`. */
+export function testOn(
+  join: FactorJoin,
+  columns: readonly FactorColumn[],
+  workspace: Workspace,
+  agreeSets: AgreeSets,
+  isWhole = false,
+): LocalRelation['test'] {
+  function agreeSetOf(first: Tuple, second: Tuple): ColumnSet {
+    const set = emptySet(columns.length);
+    for (let position = 0; position < columns.length; position++) {
       const column = columns[position];
-      if (codeAt(column, first[column.factor]) === codeAt(column, second[column.factor])) add(set, position);
+      if (codeAt(column, first[column.factor]) === codeAt(column, second[column.factor]))
+        set[position >> 5] |= 1 << position;
     }
     agreeSets.add(set);
     return set;
   }
-
-  // The rows that refuted a left side for one column usually refute it for the next.
-  const earlier = new LruCache<string, ColumnSet[]>(REMEMBERED_LEFT_SIDES);
-  function refute(lhs: readonly number[], rhs: number): ColumnSet[] {
-    const known = earlier.get(lhs.join())?.find((set) => !has(set, rhs));
-    if (known) return [known];
-    const found = checker.violations(lhs, rhs).map(agreeSetOf);
-    if (found.length > 0) earlier.set(lhs.join(), found);
-    return found;
+  if (join.length === 1) {
+    const agreeSetOfRows = ([first, second]: RowPair): ColumnSet => agreeSetOf([first], [second]);
+    let tester: TableTester | undefined;
+    return (candidates) =>
+      (tester ??= new TableTester({
+        columns,
+        workspace,
+        agreeSets,
+        isWhole,
+        agreeSetOf: agreeSetOfRows,
+      })).test(candidates);
   }
-  return { width, agreeSets, refute };
-}
 
-function compareAllPairs(columns: readonly ColumnView[], rows: number, agreeSets: AgreeSets): void {
-  const width = columns.length;
-  const cells = new Int32Array(rows * width).map((_, at) =>
-    codeAt(columns[at % width], Math.floor(at / width)),
-  );
-  const set = emptySet(width);
-  for (let first = 0; first < cells.length; first += width) {
-    for (let second = first + width; second < cells.length; second += width) {
-      set.fill(0);
-      for (let position = 0; position < width; position++) {
-        if (cells[first + position] === cells[second + position]) add(set, position);
+  const checker = new JoinChecker(join, columns, workspace);
+  return (candidates) => {
+    const refutations: Refutations = new Map();
+    // The rows that refute one candidate often refute the next ones too.
+    const recent: ColumnSet[] = [];
+    for (const candidate of candidates.toSorted(compareFds)) {
+      const { lhs, rhs } = candidate;
+      workspace.budget.checkTime();
+      let agreeSet = recent.findLast((set) => !has(set, rhs) && lhs.every((column) => has(set, column)));
+      if (!agreeSet) {
+        const found = checker.violations(lhs, rhs).map(([first, second]) => agreeSetOf(first, second));
+        recent.splice(0, recent.push(...found) - RECENT_SETS);
+        [agreeSet] = found;
       }
-      agreeSets.add(set);
+      if (agreeSet) refutations.set(candidate, agreeSet);
     }
-  }
-  agreeSets.exhaustive = true;
+    return refutations;
+  };
 }

@@ -17,7 +17,7 @@ interface ColumnFacts {
 
 /** Partitions by sets of columns, built from cached ones. Tables that share a column share its entries. */
 export class PartitionCache {
-  private readonly refiner = new Refiner();
+  readonly refiner = new Refiner();
   private readonly facts = new Map<Int32Array, Map<RowVector, ColumnFacts>>();
   private readonly partitions: LruCache<string, Partition>;
   private columnCount = 0;

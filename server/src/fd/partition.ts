@@ -26,6 +26,23 @@ export function head({ rows, ends }: Partition, length: number): Partition {
   return { rows: rows.subarray(0, length), ends: shortened };
 }
 
+/** Most false candidates fail on a few rows, so batches start small. Larger ones would leave the processor's cache. */
+const FIRST_BATCH_ROWS = 1024;
+const MOST_BATCH_ROWS = 8192;
+
+/** The groups, some at a time. */
+export function* batchesOf({ rows, ends }: Partition): Generator<Partition> {
+  let wanted = FIRST_BATCH_ROWS;
+  for (let first = 0, last = 0, start = 0; first < ends.length; first = last, start = ends[last - 1]) {
+    do last++;
+    while (last < ends.length && ends[last] - start <= wanted);
+    const own = ends.slice(first, last);
+    for (let group = 0; group < own.length; group++) own[group] -= start;
+    yield { rows: rows.subarray(start, ends[last - 1]), ends: own };
+    wanted = Math.min(4 * wanted, MOST_BATCH_ROWS);
+  }
+}
+
 /** Below this size, comparing rows with each other beats counting codes in a large table. */
 const SMALL_GROUP = 8;
 

@@ -7,14 +7,41 @@ export interface Fd {
   rhs: number;
 }
 
+/** The candidates that are false, each with an agree set that holds its left side and lacks its right. */
+export type Refutations = Map<Fd, ColumnSet>;
+
 /** All that the search asks of the data, be it a table, a join or a database far away. */
 export interface Relation {
   readonly width: number;
+  /** Testing adds to them. */
   readonly agreeSets: AgreeSets;
-  /** Agree sets that hold `lhs` and lack `rhs`; none exactly when `lhs -> rhs` is true. */
-  refute(lhs: readonly number[], rhs: number): ColumnSet[];
+  test(candidates: readonly Fd[]): Refutations | Promise<Refutations>;
 }
 
-export function holds(relation: Relation, lhs: readonly number[], rhs: number): boolean {
-  return relation.refute(lhs, rhs).length === 0;
+/** One in memory, which answers at once. */
+export interface LocalRelation extends Relation {
+  test(candidates: readonly Fd[]): Refutations;
+}
+
+/** Names a left side in a Map or Set. */
+export function keyOf(lhs: readonly number[]): string {
+  return String.fromCharCode(...lhs);
+}
+
+/** Whether all of `part` is in `whole`. Both are in ascending order. */
+export function isWithin(part: readonly number[], whole: readonly number[]): boolean {
+  let found = 0;
+  for (let at = 0; at < whole.length && found < part.length; at++) if (whole[at] === part[found]) found++;
+  return found === part.length;
+}
+
+/** Short ones come first. */
+export function compareLeftSides(a: readonly number[], b: readonly number[]): number {
+  if (a.length !== b.length) return a.length - b.length;
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return a[index] - b[index];
+  return 0;
+}
+
+export function compareFds(a: Fd, b: Fd): number {
+  return compareLeftSides(a.lhs, b.lhs) || a.rhs - b.rhs;
 }

@@ -1,13 +1,12 @@
 import type { Settings } from '../core/settings';
 import { type Column, combine, firstRows, gather, gatherColumn, sequence } from './codes';
-import type { ColumnSet } from './column-set';
 import type { DiscoveryInput } from './discovery';
 import { type EncodedJoin, placedColumns } from './encoded-join';
-import { joinRelation } from './encoded-relation';
+import { joinRelation, testOn } from './encoded-relation';
 import type { Workspace } from './workspace';
 import { branchesOf, type FactorJoin, type Link, marksByCode, restrict } from './factors';
 import type { FactorColumn } from './join-checker';
-import type { Relation } from './relation';
+import type { Fd, LocalRelation, Refutations } from './relation';
 
 /** Positions of the join's columns on one side of its last step. */
 export interface SampledSide {
@@ -59,18 +58,20 @@ export function selectiveSample(
 export function sampleRelation(
   sample: EncodedJoin,
   workspace: Workspace,
-  whole?: Relation,
+  whole?: LocalRelation,
 ): DiscoveryInput['sample'] {
-  const { width, agreeSets, refute } = joinRelation(sample.factors, placedColumns(sample), workspace);
-  agreeSets.exhaustive = false;
-  function refuteInTurn(lhs: readonly number[], rhs: number): ColumnSet[] {
-    const inSample = refute(lhs, rhs);
-    if (inSample.length > 0 || !whole) return inSample;
-    const inWhole = whole.refute(lhs, rhs);
-    for (const set of inWhole) agreeSets.add(set);
-    return inWhole;
-  }
-  return { relation: { width, agreeSets, refute: refuteInTurn }, verified: whole !== undefined };
+  const columns = placedColumns(sample);
+  if (!whole) return { relation: joinRelation(sample.factors, columns, workspace), verified: false };
+  const { width, agreeSets } = whole;
+  const onSample = testOn(sample.factors, columns, workspace, agreeSets);
+  const test = (candidates: readonly Fd[]): Refutations => {
+    const refutations = onSample(candidates);
+    return new Map([
+      ...refutations,
+      ...whole.test(candidates.filter((candidate) => !refutations.has(candidate))),
+    ]);
+  };
+  return { relation: { width, agreeSets, test }, verified: true };
 }
 
 /**

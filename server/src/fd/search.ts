@@ -1,107 +1,198 @@
 import type { Budget } from '../core/budget';
+import { sumOf } from '../core/collections';
 import { LimitReached } from '../core/errors';
 import { count } from '../core/words';
-import { type ColumnSet, positions, setOf } from './column-set';
-import { searchHittingSets } from './hitting-sets';
-import type { Fd, Relation } from './relation';
+import { add, type ColumnSet, emptySet, has, positions, setOf } from './column-set';
+import { LeftSides } from './left-sides';
+import {
+  compareLeftSides,
+  type Fd,
+  keyOf,
+  type LocalRelation,
+  type Refutations,
+  type Relation,
+} from './relation';
 
-/** Bounds the quadratic work of choosing a search's first edges. */
-const STARTING_EDGE_WORDS = 8192;
+const CANDIDATES_IN_A_ROUND = 50_000;
 
-/** The minimal left sides of one column, among `allowed`. `cutOff` says that longer ones may exist. */
-export function findLeftSides(
-  relation: Relation,
-  rhs: number,
-  allowed: readonly number[],
-  options: { maxSize: number; budget: Budget; known?: ReadonlySet<string> },
-): { leftSides: number[][]; cutOff: boolean } {
-  const { maxSize, budget, known } = options;
-  const others = allowed.filter((column) => column !== rhs);
-  const among = setOf(others, relation.width);
-  const limit = Math.ceil(STARTING_EDGE_WORDS / among.length ** 1.5);
-  const agreeSets = relation.agreeSets.strongest(rhs, among, limit);
-  const certain = relation.agreeSets.exhaustive && agreeSets.length < limit;
-  const leftSides: number[][] = [];
+/** Yields candidates, and is told which of them are false. */
+export type Rounds = Generator<Fd[], void, Refutations>;
 
-  function check(lhs: number[]): ColumnSet[] {
-    if (known?.has(lhs.join())) return [];
-    if (!certain) budget.checkTime();
-    const counterexamples = certain ? [] : relation.refute(lhs, rhs);
-    if (counterexamples.length === 0) checkDependencyCount(leftSides.push(lhs), budget);
-    return counterexamples;
+/** Lets the searches take turns with the data until all are done. A round tests the candidates of all at once. */
+export function* roundsOf(searches: readonly LeftSides[], budget: Budget): Rounds {
+  for (let open = searches; open.length > 0; open = open.filter(({ isDone }) => !isDone)) {
+    let candidates: Fd[] = [];
+    let found = sumOf(searches, (search) => search.found.length);
+    for (const search of open) {
+      if (candidates.length >= CANDIDATES_IN_A_ROUND) break;
+      found -= search.found.length;
+      candidates = candidates.concat(search.propose(CANDIDATES_IN_A_ROUND));
+      checkDependencyCount((found += search.found.length), budget);
+    }
+    if (candidates.length === 0) continue;
+    const refutations = yield candidates;
+    for (const search of open) search.learn(refutations);
   }
-  const cutOff = searchHittingSets({ allowed: among, agreeSets, maxSize, budget, check });
-  return { leftSides, cutOff };
+}
+
+export async function play(rounds: Rounds, test: Relation['test']): Promise<void> {
+  for (let round = rounds.next(); !round.done;) round = rounds.next(await test(round.value));
+}
+
+/** A left side, with the columns for which it is minimal. */
+export interface Determinant {
+  lhs: number[];
+  rights: number[];
 }
 
 /** Finds a relation's minimal dependencies, for longer and longer left sides. */
-export class DependencySearch {
-  /** Exactly those with at most `completeUpTo` columns on the left. */
-  dependencies: Fd[] = [];
+export class DependencySearch<R extends Relation = Relation> {
+  /** Exactly those with at most `completeUpTo` columns; short ones first. */
+  determinants: Determinant[] = [];
   /** Infinity once nothing is left to find. */
   completeUpTo = -1;
-  /** The right sides that may have more left sides, each with those found. */
-  private open: Map<number, Set<string>>;
+  private dependencyCount = 0;
+  /** The right sides that may have more left sides. */
+  private open: number[];
   /** Columns that determine each other are searched as one: the first stands for the rest. */
-  private equivalents: Map<number, number[]>;
+  private readonly equivalents: Map<number, number[]>;
+  /** For each column, the one that stands for it; -1 for a constant. */
+  private readonly leaders: number[];
+  private readonly scratch: ColumnSet;
 
   constructor(
-    readonly relation: Relation,
+    readonly relation: R,
     private readonly mergeEquivalents = true,
   ) {
-    const columns = positions(relation.width);
-    this.open = new Map(columns.map((column) => [column, new Set()]));
-    this.equivalents = new Map(columns.map((column) => [column, [column]]));
+    this.open = positions(relation.width);
+    this.leaders = positions(relation.width);
+    this.equivalents = new Map(this.open.map((column) => [column, [column]]));
+    this.scratch = emptySet(relation.width);
   }
 
-  /** A search that runs out of budget leaves all as it was. */
-  deepen(maxSize: number, budget: Budget): void {
-    if (this.completeUpTo < 1 && maxSize > 1) this.deepen(1, budget);
+  get dependencies(): Fd[] {
+    return this.determinants.flatMap(({ lhs, rights }) => rights.map((rhs) => ({ lhs, rhs })));
+  }
+
+  deepen(this: DependencySearch<LocalRelation>, maxSize: number, budget: Budget): void {
+    const rounds = this.rounds(maxSize, budget);
+    for (let round = rounds.next(); !round.done;) round = rounds.next(this.relation.test(round.value));
+  }
+
+  /** A search that runs out of budget leaves the dependencies as they were. */
+  *rounds(maxSize: number, budget: Budget): Rounds {
+    if (this.completeUpTo < Math.min(maxSize - 1, 1)) yield* this.rounds(Math.min(maxSize - 1, 1), budget);
     if (maxSize <= this.completeUpTo) return;
-    const allowed = [...this.equivalents.keys()];
-    const dependencies = [...this.dependencies];
-    const open = new Map<number, Set<string>>();
-    for (const [rhs, known] of this.open) {
-      const { leftSides, cutOff } = findLeftSides(this.relation, rhs, allowed, { maxSize, budget, known });
-      for (const lhs of leftSides) this.expand(lhs, rhs, dependencies, budget);
-      if (cutOff) open.set(rhs, new Set([...known, ...leftSides.map((lhs) => lhs.join())]));
-    }
-    this.dependencies = dependencies;
-    this.open = open;
-    this.completeUpTo = open.size === 0 ? Infinity : maxSize;
+    const { width, agreeSets } = this.relation;
+    const scope = {
+      allowed: setOf(this.equivalents.keys(), width),
+      minSize: this.completeUpTo + 1,
+      maxSize,
+      budget,
+    };
+    const searches = this.open.map((rhs) => new LeftSides(agreeSets.differencesFor(rhs), scope));
+    yield* roundsOf(searches, budget);
+    this.keep(searches, budget);
+    this.open = this.open.filter((_, index) => searches[index].cutOff);
     if (maxSize === 1 && this.mergeEquivalents) this.merge();
+    this.completeUpTo = this.open.length === 0 ? Infinity : maxSize;
+  }
+
+  /** Whether what the search has seen shows the dependency to be false. Up to `completeUpTo`, it does for every false one. */
+  refutes(lhs: readonly number[], rhs: number): boolean {
+    const leader = this.leaders[rhs];
+    const set = this.leadersOf(lhs);
+    return leader >= 0 && this.relation.agreeSets.differencesFor(leader).avoiding(set) >= 0;
+  }
+
+  /** For a dependency that it refutes: columns that include the left side, and do not determine the right either. */
+  widen(lhs: readonly number[], rhs: number): number[] {
+    const agreeSet = this.relation.agreeSets.differencesFor(this.leaders[rhs]).refuting(this.leadersOf(lhs))!;
+    return positions(this.relation.width).filter(
+      (column) => this.leaders[column] < 0 || has(agreeSet, this.leaders[column]),
+    );
+  }
+
+  private leadersOf(columns: readonly number[]): ColumnSet {
+    const { scratch, leaders } = this;
+    for (let word = 0; word < scratch.length; word++) scratch[word] = 0;
+    for (const column of columns) if (leaders[column] >= 0) add(scratch, leaders[column]);
+    return scratch;
   }
 
   private merge(): void {
-    const { width } = this.relation;
-    const single = new Set<number>();
-    for (const { lhs, rhs } of this.dependencies) if (lhs.length === 1) single.add(lhs[0] * width + rhs);
-    for (const { lhs, rhs } of this.dependencies) {
-      const isConstant = lhs.length === 0;
-      const leader = !isConstant && lhs[0] < rhs && single.has(rhs * width + lhs[0]) ? lhs[0] : undefined;
-      if (leader !== undefined) this.equivalents.get(leader)?.push(rhs);
-      if (isConstant || leader !== undefined) {
-        this.equivalents.delete(rhs);
-        this.open.delete(rhs);
+    const singles = new Map(
+      this.determinants.map(({ lhs: [column = -1], rights }) => [column, new Set(rights)]),
+    );
+    for (const [leader, rights] of singles) {
+      for (const rhs of rights) {
+        const follows = leader < 0 || (leader < rhs && singles.get(rhs)?.has(leader));
+        if (!follows || !this.equivalents.delete(rhs)) continue;
+        this.leaders[rhs] = leader;
+        this.equivalents.get(leader)?.push(rhs);
       }
     }
+    this.open = this.open.filter((rhs) => this.equivalents.has(rhs));
   }
 
-  /** Adds the dependency in every spelling that equivalent columns allow. */
-  private expand(lhs: number[], rhs: number, dependencies: Fd[], budget: Budget): void {
-    let spellings = [lhs];
-    for (const [index, column] of lhs.entries()) {
-      const choices = this.equivalents.get(column)!;
-      if (choices.length === 1) continue;
-      checkDependencyCount(spellings.length * choices.length, budget);
-      spellings = spellings.flatMap((spelling) => choices.map((choice) => spelling.with(index, choice)));
+  private keep(searches: readonly LeftSides[], budget: Budget): void {
+    const byLeftSide = new Map<string, Determinant>();
+    for (const { found, differences } of searches) {
+      const rights = this.equivalents.get(differences.rhs)!;
+      for (const lhs of found) {
+        const key = keyOf(lhs);
+        const known = byLeftSide.get(key);
+        if (known) insertAll(known.rights, rights);
+        else byLeftSide.set(key, { lhs, rights: rights.slice() });
+      }
     }
-    for (const spelling of spellings) {
-      if (spelling !== lhs) spelling.sort((a, b) => a - b);
-      for (const right of this.equivalents.get(rhs)!) dependencies.push({ lhs: spelling, rhs: right });
-      checkDependencyCount(dependencies.length, budget);
+    const determinants: Determinant[] = [];
+    let { dependencyCount } = this;
+    for (const determinant of byLeftSide.values()) {
+      const spellings = determinant.lhs.reduce(
+        (product, column) => product * this.equivalents.get(column)!.length,
+        1,
+      );
+      checkDependencyCount((dependencyCount += spellings * determinant.rights.length), budget);
+      if (spellings === 1) determinants.push(determinant);
+      else
+        for (const lhs of this.spellingsOf(determinant.lhs))
+          determinants.push({ lhs, rights: determinant.rights });
     }
+    this.dependencyCount = dependencyCount;
+    this.determinants = this.determinants.concat(determinants.sort((a, b) => compareLeftSides(a.lhs, b.lhs)));
   }
+
+  /** All that equivalent columns allow. */
+  private spellingsOf(lhs: number[]): number[][] {
+    const spellings = [lhs];
+    for (const column of lhs) {
+      const choices = this.equivalents.get(column)!;
+      for (let at = 0, count = spellings.length; at < count; at++) {
+        for (let choice = 1; choice < choices.length; choice++)
+          spellings.push(replaced(spellings[at], column, choices[choice]));
+      }
+    }
+    return spellings;
+  }
+}
+
+/** The first list stays in ascending order. */
+function insertAll(first: number[], second: readonly number[]): void {
+  for (const column of second) {
+    let at = first.length;
+    for (; at > 0 && first[at - 1] > column; at--) first[at] = first[at - 1];
+    first[at] = column;
+  }
+}
+
+/** It stays in ascending order, given that the new column is the greater. */
+function replaced(columns: readonly number[], old: number, greater: number): number[] {
+  const copy = columns.slice();
+  let at = copy.indexOf(old);
+  for (; at + 1 < copy.length && copy[at + 1] < greater; at++) copy[at] = copy[at + 1];
+  copy[at] = greater;
+  return copy;
 }
 
 export function checkDependencyCount(found: number, { limits }: Budget): void {

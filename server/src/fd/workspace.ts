@@ -1,16 +1,20 @@
 import type { Budget } from '../core/budget';
 import { PartitionCache } from './partition-cache';
 
-/** Up to this many cell comparisons, comparing all pairs of rows is cheaper than testing candidates. */
-const ALL_PAIRS_CELLS = 3_000_000;
+const SPLITS_BEFORE_PACKING = 0.3;
 
 /** What the relations of one job share. */
 export interface Workspace {
   budget: Budget;
   partitions: PartitionCache;
-  allPairsCells: number;
+  /** A table is copied into packed rows once testing has split so many rows for each of its cells. */
+  splitsBeforePacking: number;
 }
 
 export function newWorkspace(budget: Budget): Workspace {
-  return { budget, partitions: new PartitionCache(budget.memoryBytes / 4), allPairsCells: ALL_PAIRS_CELLS };
+  return {
+    budget,
+    partitions: new PartitionCache(budget.memoryBytes / 4),
+    splitsBeforePacking: SPLITS_BEFORE_PACKING,
+  };
 }

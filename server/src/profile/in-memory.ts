@@ -1,13 +1,14 @@
 import type { Settings } from '../core/settings';
-import { Discovery, type DiscoveryInput, leftSideLevels, requireComplete } from '../fd/discovery';
+import { Discovery, type DiscoveryInput, requireComplete } from '../fd/discovery';
 import { relationsOf, relationsWithDistinctNulls } from '../fd/encoded-join';
 import { newWorkspace, type Workspace } from '../fd/workspace';
 import { type SampledSide, sampleRelation, selectiveSample } from '../fd/sampling';
 import { findApproximate } from './approximate';
 import { countsOf } from './counts';
-import { LONGEST_RANKED_LEFT_SIDE, type Ranker } from './data';
+import type { Ranker } from './data';
 import type { FactoredView } from './join-view';
 import type { ProfileDraft } from './profile-draft';
+import { proofsOf } from './proofs';
 import type { Snapshot } from './snapshot';
 import { keyColumns } from './steps';
 
@@ -38,32 +39,23 @@ export async function mineInMemory(
   draft.profile.verified = input.sample?.verified ?? true;
   const discovery = new Discovery(input, budget);
   const rankedView = view.withoutTimeLimit();
-  try {
-    for (const size of leftSideLevels(budget)) {
-      discovery.deepen(size);
-      const { dependencies, completeUpTo } = discovery;
-      draft.setDependencies(dependencies, completeUpTo);
-      if (size <= LONGEST_RANKED_LEFT_SIDE) await draft.rank(() => rank(rankedView, dependencies));
-      if (completeUpTo === Infinity) break;
-      await draft.report('mining');
-    }
-  } finally {
-    draft.addTimes(discovery);
-  }
+  await draft.discover(discovery, budget, (dependencies) => rank(rankedView, dependencies));
   await draft.timed('mining', () => findApproximate(draft.profile, view, settings, workspace));
   requireComplete(discovery.completeUpTo);
 }
 
 function discoveryInput(view: FactoredView, settings: Settings, workspace: Workspace): DiscoveryInput {
   const keys = keyColumns(view.plan);
-  if (settings.nulls === 'distinct') return { ...relationsWithDistinctNulls(view, workspace), keys };
+  const proofs = proofsOf(view.plan, view.steps, settings);
+  if (settings.nulls === 'distinct') return { ...relationsWithDistinctNulls(view, workspace), keys, proofs };
   const relations = relationsOf(view, workspace);
-  if (!samples(view, settings)) return { ...relations, keys };
+  if (!samples(view, settings)) return { ...relations, keys, proofs };
   const sample = selectiveSample(view, lastStepSides(view), settings.sampling, workspace);
   const verify = settings.verify || settings.strategy === 'auto';
   return {
     ...relations,
     keys,
+    proofs,
     sample: sampleRelation(sample, workspace, verify ? relations.join : undefined),
   };
 }

@@ -1,8 +1,10 @@
+import type { Budget } from '../core/budget';
 import { LimitReached } from '../core/errors';
 import { blankProfile, type Dependency, type Highlight, type Profile, type Stage } from '../core/profile';
-import type { Discovery } from '../fd/discovery';
+import { type Discovery, leftSideLevels } from '../fd/discovery';
 import type { SemiJoin } from '../sql/blocks';
 import type { Counts } from './counts';
+import { LONGEST_RANKED_LEFT_SIDE } from './data';
 import type { JoinPlan } from './plan';
 import { columnsOf, describeSemiJoin } from './steps';
 
@@ -15,6 +17,7 @@ export interface Subject {
 /** A profile that is being worked out, and reports how far it is. */
 export class ProfileDraft {
   readonly profile: Profile;
+  private discovery?: Discovery;
   private readonly milliseconds: Record<Stage, number> = {
     reading: 0,
     matching: 0,
@@ -65,6 +68,23 @@ export class ProfileDraft {
     await this.afterCounts?.(counts);
   }
 
+  /** Searches for ever longer left sides, and ranks and reports what is known after each length. */
+  async discover(
+    discovery: Discovery,
+    budget: Budget,
+    rank: (dependencies: Dependency[]) => Highlight[],
+  ): Promise<void> {
+    this.discovery = discovery;
+    for (const size of leftSideLevels(budget)) {
+      await discovery.deepen(size);
+      const { dependencies, completeUpTo } = discovery;
+      this.setDependencies(dependencies, completeUpTo);
+      if (size <= LONGEST_RANKED_LEFT_SIDE) await this.rank(() => rank(dependencies));
+      if (completeUpTo === Infinity) break;
+      await this.report('mining');
+    }
+  }
+
   setDependencies(dependencies: Dependency[], completeUpTo: number): void {
     const countByOrigin = { preserved: 0, upstaged: 0, inferred: 0, mined: 0 };
     for (const { origin } of dependencies) countByOrigin[origin]++;
@@ -87,11 +107,6 @@ export class ProfileDraft {
     }
   }
 
-  addTimes({ milliseconds }: Discovery): void {
-    for (const stage of ['tables', 'inferring', 'mining'] as const)
-      this.milliseconds[stage] += milliseconds[stage];
-  }
-
   /** Without a reason to stop, all has been found. Once rows are counted, stopping leaves a partial result. */
   finish(reason?: string): Profile {
     const { preserved, upstaged, inferred, mined } = this.profile.countByOrigin;
@@ -100,10 +115,15 @@ export class ProfileDraft {
       inferring: inferred,
       mining: mined,
     };
+    const searching: Partial<Record<Stage, number>> = this.discovery?.milliseconds ?? {};
+    const { keys = 0, ...tested } = this.discovery?.settled ?? {};
+    const settled: Partial<Record<Stage, number>> = tested;
+    if (settled.tables !== undefined) settled.tables += keys;
     const stages = (Object.keys(this.milliseconds) as Stage[]).map((stage) => ({
       stage,
-      milliseconds: Math.round(this.milliseconds[stage] * 10) / 10,
+      milliseconds: Math.round((this.milliseconds[stage] + (searching[stage] ?? 0)) * 10) / 10,
       dependencies: found[stage] ?? 0,
+      settled: settled[stage],
     }));
     if (reason === undefined) return { ...this.profile, status: 'complete', completeUpTo: undefined, stages };
     return {

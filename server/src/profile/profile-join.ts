@@ -1,4 +1,4 @@
-import { type Budget, MemoryExhausted } from '../core/budget';
+import { type Budget, MemoryExhausted, OutOfTime } from '../core/budget';
 import type { Catalog } from '../core/catalog';
 import { DatabaseUnavailable, LimitReached, Refusal } from '../core/errors';
 import { LruCache } from '../core/lru-cache';
@@ -91,7 +91,8 @@ async function attemptProfile(store: DataStore, job: ProfileJob): Promise<Attemp
     stoppedBy = error;
   }
   const { budget, remember } = started!;
-  const isRepeatable = budget.remainingMilliseconds > 0 && (!stoppedBy || stoppedBy instanceof LimitReached);
+  const hadTime = budget.remainingMilliseconds > 0 && !(stoppedBy instanceof OutOfTime);
+  const isRepeatable = hadTime && (!stoppedBy || stoppedBy instanceof LimitReached);
   return { profile, stoppedBy, isRepeatable, remember };
 }
 
@@ -119,7 +120,7 @@ async function highlightsOf(
   if (!rows || completeUpTo === -1) return [];
   await draft.rank(async () =>
     strategy === 'pushdown'
-      ? rankInDatabase(plan, dependencies, data, rank)
+      ? rankInDatabase(plan, profile, data, rank)
       : rank((await data.join(plan)).withoutTimeLimit(), dependencies),
   );
   highlights.set(variant, draft.profile.highlights);

@@ -62,7 +62,7 @@ export class Snapshot implements DataAccess {
   }
 
   async table(table: TableInfo): Promise<EncodedTable> {
-    return this.read(planOfTable(table, this.catalog).sources[0]);
+    return this.readSource(planOfTable(table, this.catalog).sources[0]);
   }
 
   async join(plan: JoinPlan): Promise<FactoredView> {
@@ -108,14 +108,14 @@ export class Snapshot implements DataAccess {
   async readSources(plan: JoinPlan): Promise<JoinContext> {
     const tables = new Map<Source, EncodedTable>();
     for (const source of plan.sources) {
-      tables.set(source, await this.read(source));
+      tables.set(source, await this.readSource(source));
       const bytes = [...new Set(tables.values())].reduce((total, table) => total + table.bytes, 0);
       this.budget.checkMemory(bytes, "reading the join's tables");
     }
     return { database: this.database, catalog: this.catalog, budget: this.budget, tables };
   }
 
-  private async read(source: Source): Promise<EncodedTable> {
+  async readSource(source: Source): Promise<EncodedTable> {
     const { table, alias, columns } = source;
     const sql = printSource(source, this.catalog);
     const known = this.cache.tables.get(sql);

@@ -44,3 +44,19 @@ export function ownerOf(expression: Expression): string {
     .sort((a, b) => a - b)
     .join();
 }
+
+/** The two columns of `a = b`, if it holds exactly for the values that GROUP BY puts together on either side. */
+export function alikeColumns(condition: Expression): SourceColumn[] | undefined {
+  if (condition.kind !== 'binary' || condition.operator !== '=') return undefined;
+  const columns = [condition.left, condition.right].flatMap((operand) =>
+    operand.kind === 'column' && operand.column?.source.table?.kind === 'table' ? operand.column : [],
+  );
+  const [first, second] = columns.map(({ base }) => base?.column);
+  if (!first || !second || first.family !== second.family || first.collation !== second.collation)
+    return undefined;
+  // In a UNION, two lengths of text or of integers keep their values. Other types may be converted.
+  const widens = [first, second].every(({ type }) => /^\w*(int|char|text)/i.test(type));
+  // Some servers group 0 and -0 apart, and JSON has an equality of its own.
+  const isPlain = first.family !== 'float' && !/^json/i.test(first.type);
+  return widens || (first.type === second.type && isPlain) ? columns : undefined;
+}

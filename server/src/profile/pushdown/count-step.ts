@@ -6,7 +6,7 @@ import type { SourceColumn } from '../../sql/blocks';
 import type { DataAccess } from '../data';
 import { keepsUnmatched, type PlanStep } from '../plan';
 import { groupBy, numbered, printColumn, printConjunction } from '../plan-sql';
-import { conditionsOf, SIDES } from '../step-conditions';
+import { alikeColumns, conditionsOf, SIDES } from '../step-conditions';
 
 const ALIASES = ['jedi_left', 'jedi_right'];
 
@@ -35,22 +35,6 @@ export async function countStep(step: PlanStep, froms: string[], data: DataAcces
     return { rows, unmatched: rows - matched, mostMatches, coverage };
   });
   return { rows: joined, sides: [left, right] };
-}
-
-/** The two columns of `a = b`, if it holds exactly for the values that GROUP BY puts together on either side. */
-export function alikeColumns(condition: Expression): SourceColumn[] | undefined {
-  if (condition.kind !== 'binary' || condition.operator !== '=') return undefined;
-  const columns = [condition.left, condition.right].flatMap((operand) =>
-    operand.kind === 'column' && operand.column?.source.table?.kind === 'table' ? operand.column : [],
-  );
-  const [first, second] = columns.map(({ base }) => base?.column);
-  if (!first || !second || first.family !== second.family || first.collation !== second.collation)
-    return undefined;
-  // In a UNION, two lengths of text or of integers keep their values. Other types may be converted.
-  const widens = [first, second].every(({ type }) => /^\w*(int|char|text)/i.test(type));
-  // Some servers group 0 and -0 apart, and JSON has an equality of its own.
-  const isPlain = first.family !== 'float' && !/^json/i.test(first.type);
-  return widens || (first.type === second.type && isPlain) ? columns : undefined;
 }
 
 export async function numbersOf(sql: string, { database, budget }: DataAccess): Promise<number[]> {

@@ -1,5 +1,5 @@
 import { quoteName } from '../../core/quote';
-import { declaredKeys, freeRowidName } from '../../core/tables';
+import { freeRowidName } from '../../core/tables';
 import type { StepCounts } from '../../fd/join-step';
 import type { Source } from '../../sql/blocks';
 import { printSource } from '../../sql/print';
@@ -8,6 +8,7 @@ import type { DataAccess } from '../data';
 import { sourcesIn } from '../join-conditions';
 import { type JoinPlan, keepsUnmatched, type PlanNode, planOf, type PlanStep, sourcesUnder } from '../plan';
 import { printFrom } from '../plan-sql';
+import { filledKeys } from '../proofs';
 import { SIDES } from '../step-conditions';
 import { describeSteps } from '../steps';
 import { countStep, numbersOf } from './count-step';
@@ -117,11 +118,11 @@ export class DatabaseJoin {
 }
 
 /** Columns that tell a table's rows apart, and are NULL only in padding. */
-function identityOf({ table }: Source, hasRowids: boolean): string[] | undefined {
-  if (table?.kind !== 'table') return undefined;
-  const key = declaredKeys(table).find((names) =>
-    names.every((name) => table.columns.some((column) => column.name === name && !column.nullable)),
-  );
-  const rowid = hasRowids && table.primaryKey.length === 0 ? freeRowidName(table.columns) : undefined;
-  return key ?? (rowid ? [rowid] : undefined);
+function identityOf(source: Source, hasRowids: boolean): string[] | undefined {
+  const { table, columns } = source;
+  const [key] = filledKeys(source);
+  if (key) return key.map((position) => columns[position].name);
+  const rowid =
+    hasRowids && table?.kind === 'table' && table.primaryKey.length === 0 && freeRowidName(table.columns);
+  return rowid ? [rowid] : undefined;
 }

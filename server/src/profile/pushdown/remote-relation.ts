@@ -1,134 +1,203 @@
-import { Refusal } from '../../core/errors';
-import type { AgreeSets } from '../../fd/agree-sets';
-import { type ColumnSet, has, positions, setOf } from '../../fd/column-set';
-import { holds, type Relation } from '../../fd/relation';
-import type { SourceColumn } from '../../sql/blocks';
-import { groupBy, printColumn } from '../plan-sql';
-import type { Snapshot } from '../snapshot';
+import { MemoryExhausted, OutOfTime } from '../../core/budget';
+import { obtain, sumOf } from '../../core/collections';
+import { isLocalRefusal } from '../../core/errors';
+import type { EncodedTable } from '../../db/database';
+import { AgreeSets } from '../../fd/agree-sets';
+import { type CandidateTree, candidateTree, selectivityOf } from '../../fd/candidate-tree';
+import { type Column, withDistinctNulls } from '../../fd/codes';
+import { setOf } from '../../fd/column-set';
+import { wholeColumn } from '../../fd/column-view';
+import { testOnTable } from '../../fd/encoded-relation';
+import { type Fd, isWithin, type LocalRelation, type Refutations, type Relation } from '../../fd/relation';
+import { newWorkspace, type Workspace } from '../../fd/workspace';
+import type { DataAccess } from '../data';
+import type { RemoteRows } from './remote-rows';
+import type { Sample } from './samples';
 
-const PATTERNS_PER_QUERY = 256;
+/** A column is worth a sample of its own when it leads so many candidates. */
+const CANDIDATES_WORTH_A_SAMPLE = 2;
+/** The rows of a larger group are not sorted just to learn more from a conflict. */
+const LARGEST_FETCHED_GROUP = 100_000;
+const MOST_REPEATED_ROWS = 100_000;
+const MOST_KEPT_BYTES = 32 * 2 ** 20;
 
-export interface RemoteRows {
-  from: string;
-  columns: readonly SourceColumn[];
-  /** Some of the rows, in memory. */
-  sample: Relation;
-  isSampleWhole: boolean;
-  /** Cheaper rows that include these: what holds there holds here. */
-  superset?: RemoteRelation;
+/** Some of the rows, in memory. */
+interface Excerpt {
+  test: LocalRelation['test'];
+  bytes: number;
+  /** Set when it has every row that agrees with another on these columns, and so settles each left side with them. */
+  settles?: number[];
 }
 
-/** Rows that stay in the database. It assumes what its sample does not refute, until `verify` asks. */
+/**
+ * Rows that stay in the database. A candidate is tested on samples first. Then the database fetches the few rows
+ * that agree on some of its columns, which settles all candidates that share those. Only where such rows are many
+ * does it group by one left side.
+ */
 export class RemoteRelation implements Relation {
   readonly width: number;
   readonly agreeSets: AgreeSets;
-  private readonly verified = new Set<string>();
-  private readonly assumed = new Map<string, { lhs: readonly number[]; rights: Set<number> }>();
+  private readonly workspace: Workspace;
+  private readonly sampled: Column[];
+  private readonly bits: number[];
+  /** The sample, and then what has been fetched, oldest first. */
+  private readonly excerpts: Excerpt[];
+  private readonly verified = new Map<number, number[][]>();
+  private readonly sampledColumns = new Set<number>();
+  /** Sets of columns on which too many rows turned out to agree. */
+  private readonly crowded: number[][] = [];
+  private readonly mostRows: number;
+  private open = new Set<Fd>();
+  private refutations: Refutations = new Map();
 
+  /** It keeps fetched rows within `memoryBytes`. `superset` has cheaper rows that include these. */
   constructor(
     private readonly rows: RemoteRows,
-    private readonly data: Snapshot,
+    private readonly sample: Sample,
+    private readonly data: DataAccess,
+    private readonly memoryBytes: number,
+    private readonly superset?: Relation,
   ) {
-    this.width = rows.sample.width;
-    this.agreeSets = rows.sample.agreeSets;
-    this.agreeSets.exhaustive &&= rows.isSampleWhole;
+    const { table, isWhole } = sample;
+    this.width = table.columns.length;
+    this.agreeSets = new AgreeSets(this.width);
+    this.workspace = newWorkspace(data.budget);
+    this.sampled = this.columnsOf(table);
+    this.bits = this.sampled.map((column) => selectivityOf(wholeColumn(column)));
+    const test = testOnTable(this.sampled, table.rows, this.workspace, this.agreeSets, isWhole);
+    this.excerpts = [{ test, bytes: 0, settles: isWhole ? [] : undefined }];
+    const fitting = Math.max(table.rows, Math.floor((memoryBytes / table.bytes) * table.rows));
+    this.mostRows = Math.min(fitting, MOST_REPEATED_ROWS, data.budget.limits.rows);
   }
 
-  refute(lhs: readonly number[], rhs: number): ColumnSet[] {
-    if (this.verified.has(`${lhs.join()}>${rhs}`)) return [];
-    const known = this.agreeSets.refuting(lhs, rhs);
-    const counterexamples = known ? [known] : this.rows.sample.refute(lhs, rhs);
-    if (counterexamples.length === 0 && !this.rows.isSampleWhole) {
-      const entry = this.assumed.get(lhs.join()) ?? { lhs, rights: new Set() };
-      this.assumed.set(lhs.join(), entry);
-      entry.rights.add(rhs);
-    }
-    return counterexamples;
-  }
-
-  /** Has the database test all that was assumed, and tells whether it all holds. */
-  async verify(): Promise<boolean> {
-    const assumed = [...this.assumed.values()].sort((a, b) => a.lhs.length - b.lhs.length);
-    this.assumed.clear();
-    let allHold = true;
-    for (const { lhs, rights } of assumed) {
-      if ((await this.holding(lhs, [...rights])).length < rights.size) allHold = false;
-    }
-    return allHold;
-  }
-
-  dropAssumptions(): void {
-    this.assumed.clear();
-  }
-
-  /** Those of `rights` that `lhs` determines. The counterexamples to the others are kept. */
-  private async holding(lhs: readonly number[], rights: number[]): Promise<number[]> {
-    const isVerified = (rhs: number): boolean => this.verified.has(`${lhs.join()}>${rhs}`);
-    const isUnrefuted = (rhs: number): boolean =>
-      !this.agreeSets.refuting(lhs, rhs) && holds(this.rows.sample, lhs, rhs);
-    const unsettled = (): number[] => rights.filter((rhs) => !isVerified(rhs) && isUnrefuted(rhs));
-    const accept = (held: number[]): void => held.forEach((rhs) => this.verified.add(`${lhs.join()}>${rhs}`));
-
-    if (this.rows.isSampleWhole) accept(unsettled());
-    else if (this.rows.superset) accept(await this.rows.superset.holding(lhs, unsettled()));
-    // Most left sides are keys, and showing that needs no other column.
-    if (unsettled().length > 0 && positions(this.width).every(isUnrefuted) && !(await this.repeats(lhs)))
-      accept(rights);
-    for (let open = unsettled(); open.length > 0; open = unsettled()) {
-      const patterns = await this.conflicts(lhs, open);
-      for (const pattern of patterns) this.agreeSets.add(pattern);
-      if (patterns.length < PATTERNS_PER_QUERY)
-        accept(open.filter((rhs) => patterns.every((set) => has(set, rhs))));
-    }
-    return rights.filter(isVerified);
-  }
-
-  private async repeats(lhs: readonly number[]): Promise<boolean> {
-    const { database, budget } = this.data;
-    const { rows } = await database.query(
-      `SELECT COUNT(*) ${this.repeatedGroupsSql(lhs)} LIMIT 1`,
-      1,
-      budget,
+  async test(candidates: readonly Fd[]): Promise<Refutations> {
+    const refutations = (this.refutations = new Map());
+    this.open = new Set(
+      candidates.filter(({ lhs, rhs }) => !this.verified.get(rhs)?.some((known) => isWithin(known, lhs))),
     );
-    return rows.length > 0;
+    for (const excerpt of this.excerpts) this.testOn(excerpt);
+    if (this.superset && this.open.size > 0) {
+      const doubtful = await this.superset.test([...this.open]);
+      for (const candidate of this.open) if (!doubtful.has(candidate)) this.open.delete(candidate);
+    }
+    for (let column; (column = this.columnToSample()) !== undefined;) await this.sampleBy(column);
+    await this.settle(candidateTree([...this.open], this.bits), []);
+    return refutations;
   }
 
-  /** For the groups of `lhs` in which one of `rights` varies: the distinct sets of columns that do not. */
-  private async conflicts(lhs: readonly number[], rights: number[]): Promise<ColumnSet[]> {
-    const { database, budget } = this.data;
-    const varies = this.rows.columns.map((column) => this.variesSql(column));
-    const flags = varies.map((test) => `CASE WHEN ${test} THEN 1 ELSE 0 END`);
-    const conflicting = `${this.repeatedGroupsSql(lhs)} AND (${rights.map((rhs) => varies[rhs]).join(' OR ')})`;
-    const sql = `SELECT DISTINCT ${flags.join(', ')} ${conflicting} LIMIT ${PATTERNS_PER_QUERY}`;
-    const { rows } = await database.query(sql, PATTERNS_PER_QUERY, budget);
-    return rows.map((row) => {
-      const set = setOf(
-        [...row.keys()].filter((position) => row[position] === '0'),
-        this.width,
+  private columnToSample(): number | undefined {
+    const { children } = candidateTree([...this.open], this.bits);
+    return children.find(
+      ({ column, open }) =>
+        open >= CANDIDATES_WORTH_A_SAMPLE && !this.sampledColumns.has(column) && !this.seemsSparse([column]),
+    )?.column;
+  }
+
+  private async sampleBy(column: number): Promise<void> {
+    this.sampledColumns.add(column);
+    const { rows } = this.sample.table;
+    const rowsPerValue = 1 + this.rows.source.rows / 2 ** this.bits[column];
+    await this.learnFrom(() => this.rows.sharing(column, Math.ceil(rows / rowsPerValue), rows));
+  }
+
+  private async settle(node: CandidateTree, path: number[]): Promise<void> {
+    if (!this.hasOpen(node)) return;
+    if (this.seemsSparse(path)) await this.fetchRepeated(path);
+    await this.groupBy(path, node.own);
+    for (const child of node.children)
+      await this.settle(
+        child,
+        [...path, child.column].sort((a, b) => a - b),
       );
-      if (lhs.every((position) => has(set, position))) return set;
-      throw new Refusal(
-        'the server groups long values by their first bytes only, so it cannot verify dependencies',
+  }
+
+  private hasOpen({ own, children }: CandidateTree): boolean {
+    return own.some((candidate) => this.open.has(candidate)) || children.some((child) => this.hasOpen(child));
+  }
+
+  /** Whether the rows that agree with another on the columns would fit in memory, going by the sample. */
+  private seemsSparse(columns: number[]): boolean {
+    const { rows } = this.sample.table;
+    if (columns.length === 0 || this.crowded.some((crowded) => isWithin(columns, crowded))) return false;
+    const views = columns.map((position) => wholeColumn(this.sampled[position]));
+    const repeated = this.workspace.partitions.partition(views, rows).rows.length;
+    return repeated * (this.rows.source.rows / rows) ** 2 < this.mostRows;
+  }
+
+  private async fetchRepeated(columns: number[]): Promise<void> {
+    try {
+      const { table, isAll } = await this.rows.repeated(columns, this.mostRows);
+      this.keep(table, isAll ? columns : undefined);
+      if (isAll) return;
+    } catch (error) {
+      if (!(error instanceof MemoryExhausted)) throw error;
+    }
+    this.crowded.push(columns);
+  }
+
+  private async groupBy(lhs: number[], candidates: readonly Fd[]): Promise<void> {
+    for (let rest; (rest = candidates.filter((candidate) => this.open.has(candidate))).length > 0;) {
+      const rights = [...new Set(rest.map(({ rhs }) => rhs))];
+      const { conflicts, isAll } = await this.rows.conflicts(lhs, rights);
+      for (const candidate of rest) {
+        const isFalse = conflicts.some(({ varying }) => varying.includes(candidate.rhs));
+        if (isFalse) this.refutations.set(candidate, setOf(lhs, this.width));
+        else if (isAll) obtain(this.verified, candidate.rhs, () => []).push(lhs);
+        if (isFalse || isAll) this.open.delete(candidate);
+      }
+      // Real rows refute longer left sides too, which would each take another query.
+      const small = conflicts.find(({ rows }) => rows <= LARGEST_FETCHED_GROUP);
+      if (small)
+        await this.learnFrom(() =>
+          this.rows.conflicting(lhs, small.varying[0], LARGEST_FETCHED_GROUP, this.sample.table.rows),
+        );
+    }
+  }
+
+  /** No answer depends on these rows, so it is no matter if they are too large to fetch or sort. */
+  private async learnFrom(fetch: () => Promise<EncodedTable>): Promise<void> {
+    try {
+      this.keep(await fetch());
+    } catch (error) {
+      if (!isLocalRefusal(error) || error instanceof OutOfTime) throw error;
+    }
+  }
+
+  private keep(table: EncodedTable, settles?: number[]): void {
+    const { excerpts } = this;
+    const test = testOnTable(
+      this.columnsOf(table),
+      table.rows,
+      newWorkspace(this.data.budget),
+      this.agreeSets,
+    );
+    const excerpt = { test, bytes: table.bytes, settles };
+    this.testOn(excerpt);
+    excerpts.push(excerpt);
+    // A mere sample goes first, and of those the oldest.
+    while (sumOf(excerpts, ({ bytes }) => bytes) > Math.min(this.memoryBytes, MOST_KEPT_BYTES)) {
+      excerpts.splice(
+        Math.max(
+          excerpts.findIndex(({ bytes, settles }) => bytes > 0 && !settles),
+          1,
+        ),
+        1,
       );
-    });
+    }
   }
 
-  /** From FROM to HAVING. */
-  private repeatedGroupsSql(lhs: readonly number[]): string {
-    const { catalog, settings } = this.data;
-    const names = lhs.map((position) => printColumn(this.rows.columns[position], catalog));
-    const filled = settings.nulls === 'distinct' ? names.map((name) => `COUNT(${name}) > 0`) : [];
-    return `${this.rows.from}${groupBy(names)} HAVING ${['COUNT(*) > 1', ...filled].join(' AND ')}`;
+  private testOn({ test, settles }: Excerpt): void {
+    const refutations = test([...this.open]);
+    for (const candidate of this.open) {
+      const agreeSet = refutations.get(candidate);
+      if (agreeSet) this.refutations.set(candidate, agreeSet);
+      if (agreeSet || (settles && isWithin(settles, candidate.lhs))) this.open.delete(candidate);
+    }
   }
 
-  private variesSql(column: SourceColumn): string {
-    const name = printColumn(column, this.data.catalog);
-    // MIN and MAX need no table of values, but MySQL does not order every type as it groups it.
-    const isOrdered =
-      this.data.database.dialect === 'sqlite' ||
-      ['integer', 'decimal', 'time'].includes(column.base?.column.family ?? '');
-    const differs = isOrdered ? `MIN(${name}) <> MAX(${name})` : `COUNT(DISTINCT ${name}) > 1`;
-    const fewestValues = this.data.settings.nulls === 'distinct' ? 0 : 1;
-    return `(${differs} OR COUNT(${name}) BETWEEN ${fewestValues} AND COUNT(*) - 1)`;
+  private columnsOf({ columns }: EncodedTable): Column[] {
+    return columns.map((column) =>
+      this.data.settings.nulls === 'distinct' ? withDistinctNulls(column) : column,
+    );
   }
 }
