@@ -123,8 +123,7 @@ describe('ordinary SQLite', () => {
       SELECT * FROM few f JOIN team t ON t.id = f.team_id`;
     expect(await measure(script)).toEqual({
       rows: 3,
-      assumed:
-        'few is taken to hold the values that the script inserts, as they are written, without id, note.',
+      assumed: expect.stringMatching(/^few is taken to hold .* few.id is not measured, .* a default/),
     });
     await expect(measure(script.replace('INSERT', 'INSERT OR IGNORE'))).rejects.toThrow(/temporary/);
   });

@@ -91,16 +91,8 @@ export function assumptionsOfSource(source: Source): string[] {
   const query = source.query ?? source.relaxedView;
   if (!query) return assumptionsOfFilters(source.args ?? []);
   const name = source.table?.name ?? source.cte?.name.text ?? source.alias;
-  if (!source.cte?.isFilled) return assumptionsOfQuery(query, name);
-  const defaults = source.columns.filter(({ unmeasured }) => unmeasured).map((column) => column.name);
-  const without = defaults.length > 0 ? `, without ${defaults.join(', ')}` : '';
-  const ofInserts = assumptionsOfQuery(query, name).filter(
-    (sentence) => !sentence.includes(' is not measured'),
-  );
-  return [
-    `${name} is taken to hold the values that the script inserts, as they are written${without}.`,
-    ...ofInserts,
-  ];
+  const filled = `${name} is taken to hold the values that the script inserts, as they are written.`;
+  return [...(source.cte?.isFilled ? [filled] : []), ...assumptionsOfQuery(query, name)];
 }
 
 export const OPEN_ENDED =
@@ -135,6 +127,7 @@ function assumptionsOfSelect(select: ResolvedSelect, name: string): string[] {
     ...select.sources.flatMap(assumptionsOfSource),
     ...assumptionsOfFilters(filtersOf(select), ` in ${name}`),
     ...columns,
+    ...(select.groupBy?.items ?? []).flatMap(({ expression }) => givenValuesIn(expression)),
     ...(select.openEnded ? [OPEN_ENDED] : []),
   ];
 }
@@ -157,6 +150,7 @@ export function causeOf(node: Expression): string {
     case 'column':
       return `${node.column?.source.alias}.${node.name.text}`;
     case 'call':
+      if (node.name === 'DEFAULT') return 'a default';
       if (/^(RAND|UUID)/.test(node.name)) return 'chance';
       if (
         CHANGING_FUNCTIONS.has(node.name) ||

@@ -6,22 +6,24 @@ import { sameName } from './names';
 import { parseStatement } from './parse/statement';
 import { tokenize } from './tokens';
 
+const MOST_INSERTS = 50;
+
 export interface Filling {
   columns: string[];
-  /** A SELECT for each INSERT so far. */
-  selects: string[];
+  /** For each INSERT so far, a CTE for its rows and a SELECT that gives them all the columns. */
+  inserts: { cte: string; select: string }[];
 }
 
 /** Undefined where the definition makes values compare otherwise, or drops rows. */
 export function emptyFilling(create: string, syntax: Syntax): Filling | undefined {
   if (/\b(collate|conflict|charset|character set|as)\b/i.test(create)) return undefined;
   const [table] = parseStatement(create, syntax, DEFAULT_SETTINGS.limits).createdTables;
-  return table?.columns.length ? { columns: table.columns.map(({ text }) => text), selects: [] } : undefined;
+  return table?.columns.length ? { columns: table.columns.map(({ text }) => text), inserts: [] } : undefined;
 }
 
 /** Undefined unless the statement does nothing but add rows. */
 export function afterInsert(
-  { columns, selects }: Filling,
+  { columns, inserts }: Filling,
   statement: string,
   syntax: Syntax,
 ): Filling | undefined {
@@ -32,16 +34,18 @@ export function afterInsert(
     tokens[0].key === 'INSERT' &&
     tokens[1].key === 'INTO' &&
     !tokens.some(({ key }) => /^(CONFLICT|DUPLICATE|RETURNING)$/.test(key));
-  if (!isPlain || !insertion || start === undefined) return undefined;
+  if (!isPlain || inserts.length >= MOST_INSERTS || !insertion || start === undefined) return undefined;
   const quote = (name: string): string => quoteName(name, syntax.dialect);
   const given = insertion.columns.length > 0 ? insertion.columns.map(({ text }) => text) : columns;
   // What the database fills in for the other columns is not known.
   const items = columns.map(
     (name) => `${given.some((other) => sameName(other, name)) ? '' : 'DEFAULT AS '}${quote(name)}`,
   );
-  const rows = `WITH inserted (${given.map(quote).join(', ')}) AS (${statement.slice(start)}\n)`;
-  return {
-    columns,
-    selects: [...selects, `SELECT * FROM (${rows} SELECT ${items.join(', ')} FROM inserted) AS inserted`],
-  };
+  const name = quote(`INSERT ${inserts.length + 1}`);
+  const cte = `${name} (${given.map(quote).join(', ')}) AS (${statement.slice(start)}\n)`;
+  return { columns, inserts: [...inserts, { cte, select: `SELECT ${items.join(', ')} FROM ${name}` }] };
+}
+
+export function queryOf({ inserts }: Filling): string {
+  return `WITH ${inserts.map(({ cte }) => cte).join(', ')} ${inserts.map(({ select }) => select).join(' UNION ALL ')}`;
 }

@@ -1,7 +1,7 @@
 import type { Syntax } from '../core/catalog';
 import { obtain } from '../core/collections';
 import type { Attachment, Definition, Statement } from '../core/statement';
-import { afterInsert, emptyFilling, type Filling } from './filled-table';
+import { afterInsert, emptyFilling, type Filling, queryOf } from './filled-table';
 import { wordSet } from './keywords';
 import { type Token, tokenize } from './tokens';
 
@@ -13,7 +13,6 @@ const WORD = /[\w$\u00a1-\uffff]+/g;
 const HEAD_LENGTH = 400;
 /** Each statement carries the definitions that it builds on, so a long chain of them is cut off. */
 const LONGEST_DEFINITIONS = 100_000;
-const MOST_INSERTS = 50;
 const WRITING = wordSet('INSERT REPLACE UPDATE DELETE TRUNCATE WITH LOAD');
 
 interface ScriptTable {
@@ -56,7 +55,7 @@ export class ScriptTables {
   private followAttachment(head: string, statement: string): void {
     const tokens = tokenize(statement, this.syntax).tokens.filter(({ key }) => key !== 'DATABASE');
     const [, file, as] = tokens;
-    const schema = tokens.at(-2)!.text;
+    const schema = tokens[tokens.findLastIndex(({ key }) => key === 'AS' || key === 'DETACH') + 1].text;
     this.attached = this.attached.filter((other) => other.schema.toLowerCase() !== schema.toLowerCase());
     const isFile =
       /^(string|name)$/.test(file.kind) && as.key === 'AS' && !/^(:memory:|)$|\{/.test(file.text);
@@ -75,8 +74,9 @@ export class ScriptTables {
       at += 2;
     }
     const name = tokens[at].text;
-    if (head === 'DROP') return void this.namesLike(name).delete(name.toLowerCase());
     const before = head === 'CREATE' ? undefined : this.namesLike(name).get(name.toLowerCase());
+    this.outdateViewsOn(before);
+    if (head === 'DROP') return void this.namesLike(name).delete(name.toLowerCase());
     const temporary = before?.temporary ?? (modifiers.includes('TEMP') || modifiers.includes('TEMPORARY'));
     const isView = modifiers.includes('VIEW');
     const isQuery = head === 'CREATE' && (isView || /^(AS|SELECT)$/.test(tokens[at + 1]?.key));
@@ -115,22 +115,25 @@ export class ScriptTables {
   }
 
   private change(table: ScriptTable, statement: string): void {
-    const { name, filling } = table;
-    const outdated = table.definitions.at(-1);
-    // A table that was made from it keeps the rows of that time, but a view does not.
-    for (const other of outdated ? [...this.byWord.values()].flatMap((names) => [...names.values()]) : []) {
-      if (other.isView && other.definitions.includes(outdated!)) other.definitions = [];
+    this.outdateViewsOn(table);
+    const filling =
+      table.filling &&
+      statement.length < LONGEST_DEFINITIONS &&
+      afterInsert(table.filling, statement, this.syntax);
+    const sql = filling && queryOf(filling);
+    const isKnown = sql && !this.namedIn(sql).includes(table);
+    table.definitions = isKnown ? this.define({ name: table.name, sql, kind: 'inserts' }) : [];
+    table.filling = filling && table.definitions.length > 0 ? filling : undefined;
+  }
+
+  /** A table that was made from it keeps the rows of that time, but a view does not. */
+  private outdateViewsOn(table: ScriptTable | undefined): void {
+    const outdated = table?.definitions.at(-1);
+    if (!outdated) return;
+    for (const names of this.byWord.values()) {
+      for (const other of names.values())
+        if (other.isView && other.definitions.includes(outdated)) other.definitions = [];
     }
-    table.filling =
-      filling && statement.length < LONGEST_DEFINITIONS
-        ? afterInsert(filling, statement, this.syntax)
-        : undefined;
-    const selects = table.filling?.selects ?? [];
-    const sql = selects.join(' UNION ALL ');
-    const isKnown =
-      selects.length > 0 && selects.length <= MOST_INSERTS && !this.namedIn(sql).includes(table);
-    table.definitions = isKnown ? this.define({ name, sql, kind: 'inserts' }) : [];
-    if (table.definitions.length === 0) table.filling = undefined;
   }
 
   private headOf(head: string, statement: string, length: number): Token[] {

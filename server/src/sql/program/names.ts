@@ -10,6 +10,7 @@ import {
   assignmentOf,
   callAround,
   callOf,
+  childrenOf,
   functionAround,
   isComment,
   isEnvelope,
@@ -32,7 +33,7 @@ export interface Sequel {
 
 export function sequelOf(whole: Node, program: Program): Sequel {
   const holder = holderOf(whole, program);
-  if (!holder) return { appended: [], isOpen: isExtendedAt(whole, program) };
+  if (!holder) return { appended: [], isOpen: isExtendedAt(whole, program) || isPartOfMore(whole, program) };
   const { name, statement } = holder;
   const appended: Piece[] = [];
   let last = statement;
@@ -114,20 +115,46 @@ function holderOf(whole: Node, program: Program): Holder | undefined {
     if (name) return { name, statement: statementAround(whole) };
   }
   for (let node = whole, outer = node.parent; outer; node = outer, outer = outer.parent) {
-    const name = assignmentOf(outer)?.target ?? (outer.type === 'pair' ? outer.firstNamedChild : null);
+    const name =
+      assignmentOf(outer)?.target ?? (outer.type === 'pair' ? outer.firstNamedChild : pairedName(node));
     if (name) return { name };
     if (/^(return\w*|function_body|arrow_expression_clause|body_statement)$/.test(outer.type)) {
       const returner = functionAround(outer)?.childForFieldName('name');
       return returner ? { name: returner } : undefined;
     }
-    const passesOn =
-      isEnvelope(outer) ||
-      isList(outer) ||
-      /conditional|ternary|^(if_expression|arrow_function|composite_literal)$/.test(outer.type);
-    // A tagged template is a call without a list of arguments.
-    if (!passesOn && !(outer.type === 'call_expression' && node.type === 'template_string')) return undefined;
+    if (!passesOn(outer, node) && !isList(outer) && !/^(arrow_function|composite_literal)$/.test(outer.type))
+      return undefined;
   }
   return undefined;
+}
+
+/** In Go's `query, args := "…", nil`. */
+function pairedName(value: Node): Node | undefined {
+  const list = value.parent!;
+  const targets = list.type === 'expression_list' && list.parent && assignmentOf(list.parent)?.target;
+  return targets
+    ? childrenOf(targets)[childrenOf(list).findIndex((other) => other.equals(value))]
+    : undefined;
+}
+
+/** Whether the outer expression may have the inner one's value. A tag is a call without a list of arguments. */
+function passesOn(outer: Node, inner: Node): boolean {
+  if (outer.type === 'call_expression') return inner.type === 'template_string';
+  return isEnvelope(outer) || /conditional|ternary|^if_expression$/.test(outer.type);
+}
+
+/** Whether it is interpolated, or is one choice among several that other text is joined to. */
+function isPartOfMore(node: Node, program: Program): boolean {
+  let value = node;
+  while (value.parent && passesOn(value.parent, value)) value = value.parent;
+  const outers = [value.parent, value.parent?.parent];
+  if (
+    outers.some(
+      (outer) => outer && (isLiteral(outer, program) || /^(interpolation|heredoc_body)$/.test(outer.type)),
+    )
+  )
+    return true;
+  return !value.equals(node) && piecesOf(wholeString(value, program), program).length > 1;
 }
 
 function statementAround(node: Node): Node {
@@ -208,14 +235,11 @@ function isExtendedBy(mention: Node, program: Program): boolean {
   // It is only quoted in a message, as in "Failed: " + sql.
   if (/(?<!:):(\s|\\n)*(["'`]\s*[+.]|[$#]?\{|\$)?\s*$/.test(before) && /["'`{$]/.test(before + use.text[0]))
     return false;
-  for (let outer = use.parent, level = 0; outer && level < 2; outer = outer.parent, level++) {
-    if (isLiteral(outer, program) || outer.type === 'interpolation' || outer.type === 'heredoc_body')
-      return true;
-  }
   const whole = wholeString(use, program);
   const call = callAround(use);
   return (
     piecesOf(whole, program).length > 1 ||
+    isPartOfMore(use, program) ||
     fillsFormat(use, program) ||
     JOINER.test(call?.name ?? '') ||
     isExtendedAt(whole, program)
