@@ -67,6 +67,7 @@ test.each([
   'SELECT name FROM customers GROUP BY city HAVING COUNT(*) = 1',
   'SELECT total FROM orders GROUP BY customer_id HAVING SUM(total) < 100',
   'SELECT name FROM customers GROUP BY rowid',
+  "SELECT COUNT(*) FROM orders GROUP BY strftime('%Y-%m', placed) ORDER BY placed",
   'SELECT name, COUNT(*) OVER () FROM customers',
   'SELECT name, MAX(id, 2), (SELECT COUNT(*) FROM orders) FROM customers',
   'SELECT c.id, (SELECT COUNT(*) FROM orders WHERE customer_id = c.id) FROM customers c GROUP BY c.name',

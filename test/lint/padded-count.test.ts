@@ -19,6 +19,7 @@ test('shows a parent that is counted, and counts its children instead', async ()
 test.each([
   `SELECT c.id ${JOIN} GROUP BY c.id HAVING «COUNT(1)» = 1`,
   `SELECT c.id ${JOIN} GROUP BY c.id ORDER BY «COUNT(*)» LIMIT 1`,
+  `SELECT «COUNT(c.id)» ${JOIN} GROUP BY c.id`,
   'SELECT «COUNT(*)» FROM orders o RIGHT JOIN customers c ON o.customer_id = c.id GROUP BY c.name',
 ])('fires on %s', (sql) => check(sql));
 

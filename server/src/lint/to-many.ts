@@ -53,6 +53,18 @@ export function declaredToMany(given: readonly Term[], context: BlockContext): T
   return found.find(({ severity }) => !severity) ?? found[0];
 }
 
+/** The grain of the rows in which the outer joins found their matches: the parents that they keep are not in it. */
+export function leavesOf({ block, catalog }: BlockContext): Source[] {
+  const meaning = meaningOf(block, catalog);
+  const grain = meaning.grain();
+  const isParent = (source: Source): boolean =>
+    grain.some(
+      (child) =>
+        child.index > source.index && meaning.determinedBy([child], { notNull: [child] }).has(source),
+    );
+  return grain.filter((source) => !isParent(source));
+}
+
 /** Whether all the columns of some foreign key are among these. */
 export function holdForeignKey(columns: readonly SourceColumn[], { catalog }: BlockContext): boolean {
   const origins = columns.flatMap((column) => originOf(column, catalog) ?? []);
@@ -68,9 +80,8 @@ export function holdForeignKey(columns: readonly SourceColumn[], { catalog }: Bl
  * with a condition on one of them means that one. Pairs that the query compares, or of one table, are meant.
  */
 export function crossedBranches(call: Call, context: BlockContext): Source[] {
-  const { block, catalog } = context;
-  const meaning = meaningOf(block, catalog);
-  const grain = meaning.grain();
+  const { block } = context;
+  const grain = leavesOf(context);
   if (grain.length < 2 || !['COUNT', 'SUM', 'TOTAL'].includes(call.name)) return [];
   const keys = keysOf(call, block);
   const branches = grain.filter((source) => declaredToMany([source, ...keys], context));

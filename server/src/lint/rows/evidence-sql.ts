@@ -53,8 +53,8 @@ export function selectRepeatedRows(
   sources: readonly Source[],
   keys: readonly Expression[],
   catalog: Catalog,
+  identity = identifyingColumns(sources, catalog),
 ): string {
-  const identity = identifyingColumns(sources, catalog);
   const terms = [...keys, ...identity.map(columnExpression)];
   const items = [...selectItems(terms, catalog), named('COUNT(*)', 'times', catalog)];
   const isPresent = identity.map((column) => `${printColumn(column, catalog)} IS NOT NULL`).join(' OR ');

@@ -1,9 +1,9 @@
 // How often a join repeats the rows that an aggregate reads, and what that does to its value.
 import type { Cell } from '../../core/profile';
 import { meaningOf } from '../../logic/meaning';
-import { groupBy } from '../../profile/plan-sql';
+import { groupBy, printColumn } from '../../profile/plan-sql';
 import type { Expression } from '../../sql/ast';
-import type { Source } from '../../sql/blocks';
+import type { Source, SourceColumn } from '../../sql/blocks';
 import { hasOperator, plainColumn } from '../../sql/conditions';
 import { childrenOf } from '../../sql/expressions';
 import { printExpression } from '../../sql/print';
@@ -29,6 +29,8 @@ export interface Repeats {
 
 export interface RepeatsQuestion {
   sources: readonly Source[];
+  /** Tells the rows apart, in place of the sources' own identity. */
+  key?: readonly SourceColumn[];
   keys: readonly Expression[];
   /** Only the rows that it reads count, and an average only if the repeats change it. */
   call?: Call;
@@ -44,11 +46,12 @@ export async function repeatsIn(
   question: RepeatsQuestion,
   context: BlockContext,
 ): Promise<Repeats | undefined> {
-  const { sources, keys, call, amongSeveral } = question;
-  const counted = await countedRepeats(plan, question, context);
+  const { sources, key, keys, call, amongSeveral } = question;
+  const counted = key ? undefined : await countedRepeats(plan, question, context);
   if (counted !== undefined) return counted > 1 ? { most: counted, isWhole: true } : undefined;
 
   const { amount, conditions } = reading(call, context);
+  const values = [amount ?? '1', ...(key ?? []).map((column) => printColumn(column, context.catalog))];
   const isAverage = call?.name === 'AVG';
   const [given, once] = isAverage ? ['SUM(v0 * n) / SUM(n)', 'AVG(v0)'] : ['SUM(v0 * n)', 'SUM(v0)'];
   const isChanged = amount ? `ABS(${given} - ${once}) > ${ROUNDING} * ABS(${once})` : 'MIN(n) < MAX(n)';
@@ -57,26 +60,26 @@ export async function repeatsIn(
     plan,
     {
       keys,
-      identified: sources,
-      values: [amount ?? '1'],
+      identified: key ? [] : sources,
+      values,
       conditions,
       select: ({ from, keys, identity }) =>
         `SELECT ${['MAX(n)', 'COUNT(*)', 'SUM(n)', given, once, ...keys].join(', ')} FROM (SELECT ` +
-        `${[...keys, 'v0', 'COUNT(*) AS n'].join(', ')} FROM ${from}${groupBy([...keys, ...identity, 'v0'])}` +
+        `${[...keys, 'v0', 'COUNT(*) AS n'].join(', ')} FROM ${from}${groupBy([...keys, ...identity, ...values.map((_, at) => `v${at}`)])}` +
         `) AS jedi_repeats${groupBy(keys)} HAVING ${faults.join(' AND ')} ORDER BY 1 DESC`,
     },
     context,
   );
   if (!answer) return undefined;
   const { cells, isWhole } = answer;
-  const [most, distinctRows, joinedRows, ...values] = cells.map(Number);
+  const [most, distinctRows, joinedRows, asWritten, eachOnce] = cells.map(Number);
   const group = { keys: cells.slice(5), distinctRows, joinedRows };
   if (!isWhole) return { most, isWhole };
   const isMeasured = amount !== undefined && isExact;
   return {
     most,
     isWhole,
-    group: { ...group, values: isMeasured ? { given: values[0], once: values[1] } : undefined },
+    group: { ...group, values: isMeasured ? { given: asWritten, once: eachOnce } : undefined },
   };
 }
 

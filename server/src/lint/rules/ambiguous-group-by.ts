@@ -115,7 +115,11 @@ function suspectsIn({ block, catalog }: BlockContext): Suspect[] {
   };
 
   const tests = (block.having ? conjunctsOf(block.having) : []).flatMap((test) => openParts(test, true));
-  const sortKeys = block.groupBy ? block.orderBy.flatMap((key) => openParts(key)) : [];
+  // Any date of a month puts the months in order.
+  const isGroupedCoarsely = (part: Expression): boolean => keys.some((key) => contains(key, part));
+  const sortKeys = (block.groupBy ? block.orderBy : [])
+    .flatMap((key) => openParts(key))
+    .filter((part) => catalog.onlyFullGroupBy || !isGroupedCoarsely(part));
   const suspects = [
     ...block.select.flatMap(({ expression: whole, fromStar, range }, item) =>
       openParts(whole).map((expression) => ({

@@ -20,6 +20,7 @@ import {
   withoutRepeats,
   type Call,
 } from '../aggregates';
+import { carriedRowsOf } from '../carried-rows';
 import { aggregateBeforeJoin } from '../fixes/aggregate-before-join';
 import { withSourcesInlined } from '../inline';
 import { severityOfRepeats } from '../lookups';
@@ -37,7 +38,8 @@ export const fanOut: Rule = {
     summary: 'An aggregate takes its values from rows that the join repeats within a group.',
     details:
       'Joining an order to its lines gives the order once for each line, so its total is added up several ' +
-      'times. The rule sees through views, CTEs and derived tables that do not group, and checks window ' +
+      'times. The rule sees through views, CTEs and derived tables; through one that groups or has a ' +
+      "window function, only if it shows the table's key. It checks window " +
       'aggregates by partition. `COUNT(*)` and its conditional forms are checked where two one-to-many joins ' +
       'multiply each other. It is only an information where the value may well be meant once for each joined ' +
       "row, going by the column's name and the order of the tables.",
@@ -69,7 +71,6 @@ async function checkResult(context: BlockContext): Promise<void> {
   );
   if (calls.length === 0 || keepsOnlySingleRows(block) || context.explained.has(block)) return;
   const flat = { ...context, block: withSourcesInlined(block, catalog) };
-  if (flat.block.sources.length < 2) return;
 
   const symptoms: (Symptom & { cause: string })[] = [];
   for (const written of calls) {
@@ -97,12 +98,14 @@ function subjectOf(call: Call, { block }: BlockContext): string {
 }
 
 /** The sources that the call reads, unless the keys prove that their rows cannot repeat, or that is meant. */
-function suspectsOf(call: Call, { block, catalog }: BlockContext): Source[] {
+function suspectsOf(call: Call, context: BlockContext): Source[] {
+  const { block, catalog } = context;
   const meaning = meaningOf(block, catalog);
   const sources = sourcesRead(call, block);
   const keys = keysOf(call, block);
-  const notNull = sources.length === 1 ? sources : [];
-  if (meaning.determinedBy([...sources, ...keys], { loosely: true, notNull }).isKey) return [];
+  const read = carriedRowsOf(call, context)?.key ?? sources;
+  const notNull = sources.length === 1 ? read : [];
+  if (meaning.determinedBy([...read, ...keys], { loosely: true, notNull }).isKey) return [];
   if (call.name === 'COUNT') {
     const [counted] = call.args;
     if (keys.some((key) => sameExpression(key, counted) || meaning.areEqual(key, counted))) return [];
@@ -142,19 +145,25 @@ async function judge(call: Call, sources: Source[], context: BlockContext): Prom
   const keys = [...asGroupKeys(keysOf(call, block), context), ...rows.pinned];
   // A count is right while it is the count of any one branch.
   const units = isTally(call) ? sources.map((source) => [source]) : [sources];
+  const carried = isTally(call) ? undefined : carriedRowsOf(call, context);
   const found: Repeats[] = [];
   for (const unit of units) {
-    const repeats = await repeatsIn(rows, { sources: unit, keys, call, amongSeveral }, context);
+    const repeats = await repeatsIn(
+      rows,
+      { sources: unit, key: carried?.key, keys, call, amongSeveral },
+      context,
+    );
     if (!repeats) return void noteCaution(rows, context);
     found.push(repeats);
   }
   // The first rows of a join repeat unevenly even where all of them do not.
   const isUnsure = call.name === 'AVG' && !found[0].isWhole;
+  const unit = `${carried?.name ?? namesOf(units[0], block)} ${units[0].length > 1 ? 'combination' : 'row'}`;
   return {
-    message: `${damage(call, units[0], keys, found[0], context)} ${adviceOn(call, severity, context)}`,
+    message: `${damage(call, unit, keys, found[0], context)} ${adviceOn(call, severity, context)}`,
     certainty: 'observed',
     severity: isUnsure ? 'information' : severity,
-    evidenceSql: selectRepeatedRows(rows.plan, units[0], keys, catalog),
+    evidenceSql: selectRepeatedRows(rows.plan, units[0], keys, catalog, carried?.key),
   };
 }
 
@@ -184,12 +193,11 @@ function judgeByKeys(
 
 function damage(
   call: Call,
-  sources: Source[],
+  unit: string,
   keys: Expression[],
   { most, isWhole, group }: Repeats,
-  { block, resolved }: BlockContext,
+  { resolved }: BlockContext,
 ): string {
-  const unit = `${namesOf(sources, block)} ${sources.length > 1 ? 'combination' : 'row'}`;
   const times = `${isWhole ? 'up to' : 'at least'} ${count(most)} times`;
   const place = group ? whereValues(keys, group.keys) : keys.length > 0 ? ' in a group' : '';
   if (!group?.values || group.values.given === group.values.once) {

@@ -132,6 +132,19 @@ function contradictionsAmong(
           contradict(one, other, catalog) && areSame(one.column, other.column) ? [[one, other]] : [],
         ),
     ),
+    ...conditions.flatMap((condition) => {
+      const column = condition.kind === 'in' && !condition.not && plainColumn(condition.operand);
+      if (!column) return [];
+      const options = condition.list.map((other) => ({
+        column,
+        operand: condition.operand,
+        operator: '=',
+        other,
+      }));
+      return constants
+        .filter((one) => one.column === column && options.every((option) => contradict(one, option, catalog)))
+        .map((one) => [one, { condition }]);
+    }),
     ...blanks.flatMap((blank) =>
       all.flatMap((other) => (other.column === blank.column ? [[other, blank]] : [])),
     ),

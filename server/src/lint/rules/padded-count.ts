@@ -9,6 +9,7 @@ import {
   joinsIn,
   ownSources,
   partsOf,
+  plainColumn,
   sourcesOf,
   whereConjuncts,
 } from '../../sql/conditions';
@@ -39,8 +40,15 @@ export const paddedCount: Rule = {
 };
 
 async function checkResult(context: BlockContext): Promise<void> {
-  const { block } = context;
-  const counts = aggregatesIn(block).filter(countsAllRows);
+  const { block, catalog } = context;
+  const countsParent = ({ name, distinct, filter, args }: Call): boolean =>
+    name === 'COUNT' &&
+    !(distinct || filter) &&
+    plainColumn(args[0])?.source.padded === false &&
+    meaningOf(block, catalog).determinedBy(groupKeysOf(block)).has(args[0]);
+  const counts = aggregatesIn(block).filter(
+    (call) => countsAllRows(call) || (!call.star && countsParent(call)),
+  );
   if (!block.groupBy || context.explained.has(block) || !counts.some((call) => tellsOneFromNone(call, block)))
     return;
   const markers = joinsIn(block.from).flatMap((join) => childMarkerOf(join, context) ?? []);
