@@ -6,6 +6,7 @@ import type { ConnectionInfo, Evidence, Target } from '../../server/src/lsp/prot
 import { addConnection } from './connections/add';
 import { pickConnection, switchConnection } from './connections/choose';
 import { importFromSqltools } from './connections/import-sqltools';
+import { isServer } from './connections/kinds';
 import { enterPassword, makeDefault, removeConnection, setOnRequest } from './connections/manage';
 import { openExample } from './example';
 import { showManual } from './manual';
@@ -77,10 +78,8 @@ function connectionCommands(session: Session): Handlers {
     [CLIENT_COMMANDS.addConnection]: (from?: { uri?: string }) => addConnection(session, fileOf(from)),
     [CLIENT_COMMANDS.switchConnection]: (from?: { uri?: string }) => switchConnection(session, fileOf(from)),
     'jediSql.importConnections': () => importFromSqltools(session),
-    [CLIENT_COMMANDS.enterPassword]: onConnection(
-      'Enter the password of',
-      ({ dialect }) => dialect === 'mysql',
-      (connection) => enterPassword(session, connection),
+    [CLIENT_COMMANDS.enterPassword]: onConnection('Enter the password of', isServer, (connection) =>
+      enterPassword(session, connection),
     ),
     'jediSql.removeConnection': onConnection(
       'Remove',

@@ -77,6 +77,12 @@ test('with only migrations, what is proved still shows, and no count does', asyn
   });
 });
 
+test('what is proved needs no profile', async () => {
+  const files = { 'jedi-sql.json': project({ connections: { big: { path: 'shop.db', onRequest: true } } }) };
+  const { file } = await openShop(ORDERS, { files });
+  await file.hoverUntil('JOIN', /One row for each order[^]*many-to-one · proved[^]*only on request/);
+});
+
 test('a join that cannot be profiled says why, and hides no other', async () => {
   const { file } = await openShop(
     `SELECT COUNT( FROM;\nSELECT * FROM orders LEFT JOIN nowhere ON 1;\n${ORDERS}`,

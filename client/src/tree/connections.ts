@@ -10,6 +10,7 @@ import type { ConnectionInfo, TableRef, TableSummary } from '../../../server/src
 import { tableFacts, migrationSentence } from '../../../server/src/report/review-wording';
 import * as words from '../../../server/src/report/wording';
 import { shortAddress } from '../connections/choose';
+import { iconOf } from '../connections/kinds';
 import type { Asker, Work } from './asker';
 import { dependencyNode, highlightNode } from './dependencies';
 import { actionNode, icon, problemNode, WARNING_ICON, type Children, type TreeNode } from './node';
@@ -29,7 +30,7 @@ const DEFINED_IN: Record<ConnectionInfo['definedIn'], string> = {
 
 export async function connectionNodes(asker: Asker): Promise<TreeNode[]> {
   return (await asker.server.request('jediSql/connections', {})).map((connection) => {
-    const { id, name, dialect, state, onRequest } = connection;
+    const { id, name, state, onRequest } = connection;
     const address = shortAddress(connection);
     const notes = [
       state === 'not-chosen' && 'not connected',
@@ -41,7 +42,7 @@ export async function connectionNodes(asker: Asker): Promise<TreeNode[]> {
       label: name,
       description: notes.filter(Boolean).join(' · '),
       details: [DEFINED_IN[connection.definedIn], connection.problem],
-      icon: state === 'failed' ? WARNING_ICON : icon(dialect === 'sqlite' ? 'database' : 'server'),
+      icon: state === 'failed' ? WARNING_ICON : icon(iconOf(connection)),
       connection,
       stale: { connection: id },
       text: connection.address,

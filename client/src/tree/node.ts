@@ -17,6 +17,7 @@ import type {
   Target,
 } from '../../../server/src/lsp/protocol';
 import { printable } from '../../../server/src/report/escape';
+import { isServer } from '../connections/kinds';
 import { capitalized } from '../plain-text';
 
 /** A row of a tree. All its text is shown as it is, never as Markdown. */
@@ -76,8 +77,14 @@ function tagsOf(node: TreeNode): string[] {
   const subjects = ['file', 'target', 'table', 'evidence', 'dependency', 'finding', 'stale', 'text'] as const;
   const tags: string[] = subjects.filter((subject) => node[subject] !== undefined);
   if (!node.connection) return tags;
-  const { dialect, definedIn, onRequest } = node.connection;
-  return [...tags, 'connection', dialect, definedIn, onRequest ? 'onRequest' : 'automatic'];
+  const { definedIn, onRequest } = node.connection;
+  return [
+    ...tags,
+    'connection',
+    ...(isServer(node.connection) ? ['mysql'] : []),
+    definedIn,
+    onRequest ? 'onRequest' : 'automatic',
+  ];
 }
 
 export function icon(name: string, color?: string): ThemeIcon {

@@ -3,12 +3,12 @@ import { count } from '../../core/words';
 import { hasCardinality, isFilter, SEPARATOR, stepLabel } from '../../report/wording';
 
 /** "1:N · 7 of 2,240 rows after WHERE · repeats Invoice · drops 3" */
-export function hintLabel(profile: Profile, step: StepProfile, isFiltered: boolean): string {
+export function hintLabel(profile: Profile, step: StepProfile, isFiltered: boolean): string | undefined {
   const { left, right, kind } = step;
   const leftName = nameOf(profile, left) ?? 'earlier rows';
   if (profile.schemaOnly) {
     const declared = step.declaredCardinality ?? step.cardinality;
-    if (isFilter(step)) return 'only filters';
+    if (isFilter(step)) return undefined;
     return declared.endsWith('1') ? declared : `${declared}${SEPARATOR}may repeat ${leftName}`;
   }
   if (isFilter(step) || step.rows === 0) return stepLabel(step);

@@ -2,7 +2,7 @@ import { Position, type InlayHint, type Range as LspRange } from 'vscode-languag
 import { groupBy } from '../../core/collections';
 import type { Range, TextEdit } from '../../core/range';
 import { printable } from '../../report/escape';
-import { rangeInFile } from '../../sql/placement';
+import { extentInFile, rangeInFile } from '../../sql/placement';
 import { inSlices } from '../work/timing';
 import { hintLabel } from './hint-label';
 import type { JoinSite } from './join-sites';
@@ -54,17 +54,25 @@ export class InlayHints {
     const { file } = this;
     const layout = await file.current();
     if (!layout.scope.editor.inlayHints) return void (this.shown = []);
-    const wanted = new Set(entriesIn(layout, file.offsetsOf(lines)));
+    const wanted = file.offsetsOf(lines);
+    const entries = entriesIn(layout, wanted);
     const unfinished = file.typing.unfinishedIn(layout)?.entry;
     const renewed: Hint[] = [];
-    for await (const entry of inSlices(layout.entries)) {
-      const earlier = shownIn(this.shown, entry);
-      const stays = !wanted.has(entry) || (earlier.length > 0 && (entry === unfinished || isAwaited(entry)));
+    for await (const entry of inSlices(entries)) {
+      const earlier = entry === unfinished || isAwaited(entry) ? shownIn(this.shown, entry) : [];
       renewed.push(
-        ...(stays ? earlier : (entry.analysis?.joins ?? []).flatMap((join) => hintsOf(entry, join))),
+        ...(earlier.length > 0
+          ? earlier
+          : (entry.analysis?.joins ?? []).flatMap((join) => hintsOf(entry, join))),
       );
     }
-    if (layout.version === file.document.version && file.typing.pause === 0) this.shown = renewed;
+    if (layout.version !== file.document.version || file.typing.pause > 0) return;
+    const spans = [wanted, ...entries.map(({ statement }) => extentInFile(statement))];
+    const [start, end] = [
+      Math.min(...spans.map((span) => span.start)),
+      Math.max(...spans.map((span) => span.end)),
+    ];
+    this.shown = [...this.shown.filter(({ range }) => range.start < start || range.start > end), ...renewed];
   }
 
   private endOf(line: number): Position {
@@ -79,6 +87,7 @@ function hintsOf(entry: Entry, join: JoinSite): Hint[] {
     if (!known) return [];
     const isFiltered = step.id === join.id && join.hasFilter;
     const label = hintLabel(known.profile, known.counts, isFiltered);
+    if (!label) return [];
     return {
       range: rangeInFile(entry.statement, { start: step.keyword.start, end: step.end }),
       name: step.name,

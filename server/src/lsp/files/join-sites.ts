@@ -17,6 +17,8 @@ export interface JoinSite extends Profiled {
 
 /** The last step of a join has that join's id and target. */
 export interface StepSite extends Profiled {
+  /** Absent for a semi-join. */
+  tree?: Join;
   /** What it adds to the join. */
   name: string;
   keyword: Range;
@@ -85,7 +87,15 @@ function blockSite(block: Block, position: number): JoinSite {
       const { keyword, conditionKeyword } = join;
       const name = join.right.kind === 'source' ? join.right.source.alias : right.title;
       const own = { id: `${position}@${keyword.start}`, target: { block: position, step: keyword.start } };
-      steps.push({ ...(join === block.from ? whole : own), title, name, keyword, conditionKeyword, end });
+      steps.push({
+        ...(join === block.from ? whole : own),
+        title,
+        tree: join,
+        name,
+        keyword,
+        conditionKeyword,
+        end,
+      });
     }
     return { title, end };
   }

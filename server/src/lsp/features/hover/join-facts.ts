@@ -1,10 +1,13 @@
 // The lines of a join's hover that come from its profile: the whole join so far, then the step, then what is new.
+import type { Catalog } from '../../../core/catalog';
 import type { Finding } from '../../../core/findings';
 import type { Highlight, Profile, StepProfile, StepSide } from '../../../core/profile';
 import { isReported } from '../../../core/reported';
 import { count, listed, plainText } from '../../../core/words';
+import { meaningOfJoin } from '../../../logic/meaning';
 import {
   grainSentence,
+  rowName,
   guaranteeSentence,
   repeatsSentence,
   rowsPhrase,
@@ -21,6 +24,9 @@ import {
   sourceName,
   stepFacts,
 } from '../../../report/wording';
+import type { Source } from '../../../sql/blocks';
+import { titleOfSource } from '../../../sql/names';
+import type { StepSite } from '../../files/join-sites';
 import type { Line } from './card';
 
 const MOST_DEPENDENCIES = 4;
@@ -52,6 +58,19 @@ function lossSentence(profile: Profile): string | undefined {
       : [],
   );
   return losses.length > 0 ? `So far it leaves out ${listed(losses)}.` : 'So far no row is left out.';
+}
+
+/** What the constraints prove, for as long as no row has been counted. */
+export function provedLines({ title, tree }: StepSite, sources: readonly Source[], catalog: Catalog): Line[] {
+  if (!tree) return [{ title }];
+  const meaning = meaningOfJoin(tree, sources, catalog);
+  const { cardinality } = meaning.promiseOf(tree);
+  if (cardinality === 'N:M') return [{ title, text: ['no constraint limits either side'] }];
+  const [grain, ...others] = meaning.grain();
+  return [
+    { title: grain && others.length === 0 ? `One row for each ${rowName(titleOfSource(grain))}` : undefined },
+    { title, text: [`${CARDINALITY_WORDS[cardinality]}${SEPARATOR}proved by the constraints`] },
+  ];
 }
 
 export function stepLines(

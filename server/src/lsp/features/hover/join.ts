@@ -11,7 +11,7 @@ import { waitAtMost } from '../../work/timing';
 import * as offers from '../offers';
 import type { Spot } from '../spot';
 import { sentence, type Line } from './card';
-import { dependencyLines, needsEarlierSteps, stepLines, wholeJoinLines } from './join-facts';
+import { dependencyLines, needsEarlierSteps, provedLines, stepLines, wholeJoinLines } from './join-facts';
 import { underlinedAt } from './underlined';
 
 /** Once there are counts to show, how much longer to wait for the dependencies. */
@@ -84,7 +84,7 @@ export function joinCard(spot: Spot, join: JoinSite, step: StepSite, peer: Peer)
   const underlined = underlinedAt(spot);
   const lines = counted
     ? [...whole, ...stepLines(counted.profile, counted.counts, { withRows: whole.length === 0, underlined })]
-    : [{ title }];
+    : provedLines(step, entry.analysis?.resolved.blocks[join.target.block].sources ?? [], session.catalog);
   if ((known ?? counted)?.isOutdated) lines.push({ text: [OUTDATED + (isIdle ? '' : ' Measuring again…')] });
   if (measurement?.problem) {
     lines.push(skippedLine(measurement.problem), { links: [isIdle ? offers.analyse(target) : again] });
