@@ -84,7 +84,7 @@ describe('what cannot be checked', () => {
     );
     expect(tables[0]).toMatchObject({
       status: 'skipped',
-      reason: 'it has no rows',
+      reason: 'no rows',
       keys: [{ columns: ['id'] }],
     });
     expect(tables.map(({ normalForm }) => normalForm)).toEqual([undefined, undefined]);

@@ -1,6 +1,6 @@
 // Which tables a column may refer to, going by names alone. The data then has to bear it out.
 import type { Catalog, TableInfo } from '../core/catalog';
-import { isSubset, obtain } from '../core/collections';
+import { groupBy, isSubset, obtain } from '../core/collections';
 import { declaredKeys, isInForeignKey, isNumeric, namesAt } from '../core/tables';
 import type { TableKey } from '../rank/links';
 import {
@@ -53,7 +53,21 @@ function makeGuesses(table: TableInfo, index: KeyIndex): Guess[][] {
   const singles = table.columns.map((_, position) => columnGuesses(table, position, index));
   const parents = new Set(table.columns.flatMap(({ name }) => index.compositesWith(table, name)));
   const composites = [...parents].flatMap((parent) => compositeGuesses(table, parent));
-  return [...singles, ...composites.map((guess) => [guess])].filter((guesses) => guesses.length > 0);
+  // Sibling tables that share a composite key are rivals for the same columns.
+  const rivals = groupBy(composites, ({ key }) => key.toSorted((a, b) => a - b).join());
+  return [...singles, ...[...rivals.values()].map((guesses) => [merged(guesses)])].filter(
+    (guesses) => guesses.length > 0,
+  );
+}
+
+/** As one guess, with each parent's columns in the order of the first's. */
+function merged(guesses: Guess[]): Guess {
+  const [{ key }] = guesses;
+  const parents = guesses.map(({ key: own, parents: [parent] }) => ({
+    table: parent.table,
+    key: key.map((position) => parent.key[own.indexOf(position)]),
+  }));
+  return { key, parents, ...(guesses.every(({ faint }) => faint) && { faint: true }) };
 }
 
 function columnGuesses(table: TableInfo, position: number, index: KeyIndex): Guess[] {

@@ -37,6 +37,7 @@ export class DatabaseCounter {
       `it is too large for memory, so findings were sought in its first ${count(encoded.rows, 'row')} and then counted in all; undeclared keys were not looked for`,
       ...facts.gaps,
     ];
+    const known = gaps.length;
     const confirmed = async <T>(
       found: T[],
       label: (fact: T) => string,
@@ -75,6 +76,7 @@ export class DatabaseCounter {
       references,
       dependencies,
       derivedColumns,
+      inconclusive: gaps.length > known,
       gaps,
     };
   }

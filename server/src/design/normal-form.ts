@@ -58,7 +58,7 @@ export function normalFormOf(facts: TableFacts): Pick<TableReview, 'normalForm' 
   const transitive = violations.find(({ rhs }) => rhs.some((column) => !isPrime(column, keys)));
   if (transitive)
     return { normalForm: '2NF', obstacle: `Not in 3NF: ${stated(transitive)}, without being a key.` };
-  if (violations.length === 0) return { normalForm: 'BCNF' };
+  if (violations.length === 0) return facts.inconclusive ? {} : { normalForm: 'BCNF' };
   return {
     normalForm: '3NF',
     obstacle: `Not in BCNF: ${stated(violations[0])}, part of a key, without being a key.`,

@@ -6,7 +6,7 @@ import type { DataAccess } from '../profile/data';
 import { findTable, sameTableName } from '../sql/names';
 import type { SchemaMigrator } from './analysis';
 import { DatabaseCounter } from './large-tables';
-import { reviewTable, skipTable, type ReviewedTable } from './review-table';
+import { reviewTable, skipTable, type ReviewedTable, type Skip } from './review-table';
 import { attempt, rowsOf } from './scope';
 import { Survey } from './survey';
 import { factsOf } from './table-facts';
@@ -67,7 +67,7 @@ async function reviewOrSkip(
   data: DataAccess,
   onQuery: () => void,
 ): Promise<ReviewedTable> {
-  const skip = (reason: string): ReviewedTable => skipTable(table, reason, data.catalog, data.settings);
+  const skip = (reason: Skip): ReviewedTable => skipTable(table, reason, data.catalog, data.settings);
   const reason = reasonToSkip(table, data);
   if (reason) return skip(reason);
 
@@ -77,17 +77,20 @@ async function reviewOrSkip(
     const facts = (await data.fitsInMemory([table]))
       ? await factsOf(table, scope)
       : await counter.factsOf(table, scope);
-    return facts.rows === 0 ? skip('it has no rows') : reviewTable(facts, data.settings);
+    return facts.rows === 0 ? skip({ reason: 'no rows', isEmpty: true }) : reviewTable(facts, data.settings);
   } catch (error) {
     if (!isLocalRefusal(error)) throw error;
-    return skip(error.message);
+    return skip({ reason: error.message });
   }
 }
 
-function reasonToSkip({ kind, module, problem }: TableInfo, { catalog }: DataAccess): string | undefined {
-  if (kind === 'view') return 'a view stores no rows of its own';
-  if (module && !problem) return 'a virtual table has no design of its own';
-  return problem ?? (catalog.schemaOnly ? 'a schema without a database has no rows' : undefined);
+function reasonToSkip({ kind, module, problem }: TableInfo, { catalog }: DataAccess): Skip | undefined {
+  if (kind === 'view') return { reason: 'a view stores no rows of its own' };
+  if (problem) return { reason: problem };
+  if (module) return { reason: 'a virtual table has no design of its own' };
+  return catalog.schemaOnly
+    ? { reason: 'a schema without a database has no rows', isEmpty: true }
+    : undefined;
 }
 
 function tablesToReview({ catalog }: DataAccess, names: string[] | undefined): TableInfo[] {

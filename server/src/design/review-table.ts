@@ -53,10 +53,15 @@ export function reviewTable(facts: TableFacts, settings: Settings): ReviewedTabl
   return { review, relationships, analysis: analysisOf(facts, findings) };
 }
 
+export interface Skip {
+  reason: string;
+  isEmpty?: boolean;
+}
+
 /** Only what the catalog says of a table whose rows say nothing. It gets no normal form. */
 export function skipTable(
   table: TableInfo,
-  reason: string,
+  { reason, isEmpty }: Skip,
   catalog: Catalog,
   settings: Settings,
 ): ReviewedTable {
@@ -71,9 +76,9 @@ export function skipTable(
     highlights: [],
     findings: shown('broken-foreign-key', unsoundForeignKeys(table, catalog), settings),
   };
-  const relationships = declaredHops(table, catalog).map((hop) =>
-    relationshipOf(hop, true, isDeclaredKey(hop.child), 1),
-  );
+  // Without rows none lacks a parent. Of rows that could not be read, that is unknown.
+  const hops = isEmpty ? declaredHops(table, catalog) : [];
+  const relationships = hops.map((hop) => relationshipOf(hop, true, isDeclaredKey(hop.child), 1));
   return { review, relationships };
 }
 

@@ -33,6 +33,8 @@ export interface TableFacts extends Selectable {
   hiddenViolations: (HiddenViolation & { parent: TableInfo })[];
   derivedColumns: Derivation[];
   storedAggregates: Aggregation[];
+  /** Set when a likely flaw could not be counted, so that finding none says nothing. */
+  inconclusive?: boolean;
   /** What was left out, and why. */
   gaps: string[];
 }

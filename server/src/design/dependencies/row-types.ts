@@ -1,6 +1,7 @@
 // Dependencies that are tested within one type of row only, and so say nothing of the table.
+import type { Column } from '../../fd/codes';
 import { spreadOf } from '../../rank/row-groups';
-import type { Clusters } from './fit';
+import type { Clusters, Fit } from './fit';
 import type { Frame } from './frame';
 
 /** Of the right side's values, at least this share must stand beside a left side. */
@@ -11,6 +12,7 @@ const ROWS_OF_A_TYPE = 20;
 const SHARE_OF_A_TYPE = 0.05;
 /** A type is untested when less than this share of its rows are in repeated groups. */
 const TESTED_ROWS = 0.05;
+const ONE_OUTCOME = 0.9;
 
 /** Whether the left side is missing in many of the rows that have the right side. */
 export function leavesRowsOut({ ids }: Clusters, rhs: number, { filled, rows }: Frame): boolean {
@@ -22,6 +24,19 @@ export function leavesRowsOut({ ids }: Clusters, rhs: number, { filled, rows }: 
     if (ids[i] >= 0) covered++;
   }
   return covered < COVERED_VALUES * values;
+}
+
+/** Whether nearly all repeated groups have one value that most rows lack, as if only failures shared a left side. */
+export function repeatsOneOutcome({ usual }: Fit, clusters: Clusters, { codes, size }: Column): boolean {
+  const [groups, rows] = [new Int32Array(size), new Int32Array(size)];
+  for (let group = 0; group < usual.sizes.length; group++) {
+    const code = codes[usual.firstRows[group]];
+    rows[code] += clusters.sizes[group];
+    if (clusters.sizes[group] > 1) groups[code]++;
+  }
+  return groups.some(
+    (amount, code) => amount >= ONE_OUTCOME * clusters.repeatedGroups && 2 * rows[code] < clusters.rows,
+  );
 }
 
 /** Whether the left side repeats in most rows, but never in those of some type, such as custom orders. */

@@ -8,7 +8,7 @@ import { soundsLikeEditStamp, soundsLikeProperName } from '../../rank/name-hints
 import { spreadOf } from '../../rank/row-groups';
 import { fitOf, type Clusters } from './fit';
 import { clustersOf, identifies, isForeignKey, type Frame } from './frame';
-import { hasUntestedType, leavesRowsOut } from './row-types';
+import { hasUntestedType, leavesRowsOut, repeatsOneOutcome } from './row-types';
 import { Screen } from './screen';
 import { evidenceFor, isSmallSample, nearlyHolds } from './support';
 
@@ -131,7 +131,7 @@ function measureLeftSide(lhs: number[], candidates: number[], frame: Frame): Det
     dependents.set(rhs, {
       exceptions,
       holds: exceptions === 0 || isSupported,
-      bits: isSupported && isFit(rhs) ? bits : 0,
+      bits: isSupported && isFit(rhs) && !repeatsOneOutcome(fit, clusters, column) ? bits : 0,
     });
   }
   return dependents.size > 0 ? [{ lhs, groups, dependents }] : [];
