@@ -16,6 +16,9 @@ const SAMPLES = [
   "SELECT * FROM c JOIN ( SELECT RANK ( ) OVER w r , TRIM ( BOTH 'x' FROM name ) FROM a WINDOW w AS ( ORDER BY x ROWS 1 PRECEDING ) ) s ON r = c . rowid",
   'DELIMITER $$ \n CREATE PROCEDURE p ( IN k INT ) BEGIN DECLARE n INT ; UPDATE a JOIN b ON x = k SET x = y ; DELETE FROM a USING a , b ; END $$',
   '-- jedi-sql expect a.x -> y \n CREATE TEMP TABLE IF NOT EXISTS t . u ( k INT , PRIMARY KEY ( k ) ) ; USE archive ; DROP VIEW v ; UPDATE a SET x = y FROM b',
+  "ATTACH 'f' AS o ; CREATE TEMP TABLE t ( k , n ) ; INSERT INTO t ( k ) VALUES ( ? ) ; ALTER TABLE a RENAME TO d ; SELECT * FROM t , json_each ( k ) j JOIN c ON z = j . value",
+  "-- jedi-sql param p = 1 \n SELECT sqlc . embed ( a ) , {%if%} y {%endif%} FROM {{ref('a')}} JOIN ( SELECT y , :p n FROM b LIMIT %s ) s ON x = ${x} ${more} [[ ]] ORDER BY $__f ( x )",
+  'WITH w AS ( SELECT 1 ) INSERT INTO a AS o ( id ) SELECT y FROM b ON CONFLICT DO UPDATE SET x = ( SELECT * FROM w ) RETURNING x',
 ].map((sample) => sample.split(' '));
 const ODDITIES = [
   ...`'"\`[]{}\\#@:$%\r\n\0\u00a0\ufeff🎉`,
@@ -54,7 +57,9 @@ function rangesIn(value, seen = new Set()) {
   seen.add(value);
   if ('start' in value && 'end' in value) return [value];
   return Object.entries(value).flatMap(([key, inner]) =>
-    /^(catalog|table|base)$/.test(key) ? [] : rangesIn(inner, seen),
+    /^(catalog|table|base)$/.test(key) || (value.foreign && /^(query|cte)$/.test(key))
+      ? []
+      : rangesIn(inner, seen),
   );
 }
 

@@ -118,8 +118,8 @@ describe('ordinary SQLite', () => {
 
   test('a temporary table holds what plain INSERTs put into it', async () => {
     const script = `CREATE TEMP TABLE few (id INTEGER PRIMARY KEY, team_id INT, note TEXT);
-      INSERT INTO few VALUES (1, 1, 'a'), (2, 9, 'b');
       INSERT INTO few (team_id) SELECT team_id FROM player WHERE age = 30;
+      INSERT INTO few VALUES (7, 1, 'a'), (8, 9, 'b');
       SELECT * FROM few f JOIN team t ON t.id = f.team_id`;
     expect(await measure(script)).toEqual({
       rows: 3,

@@ -133,6 +133,18 @@ onEachServer('printing', (server) => {
     );
   });
 
+  test('a source is read without what only the application knows', async () => {
+    const script = `CREATE TEMPORARY TABLE few (k INT, n INT); INSERT INTO few (k) VALUES (1), (2);
+      WITH w AS (SELECT k, k = ? AS own FROM few WHERE k < YEAR(NOW()) LIMIT ?) SELECT * FROM w`;
+    const [source] = blocksOf(script, catalog).at(-1).sources;
+    expect(await rowsOf(`SELECT * FROM ${printSource(source, catalog)} AS w`)).toEqual(
+      sorted([
+        [1, null],
+        [2, null],
+      ]),
+    );
+  });
+
   test('views are checked as the server writes them', () => {
     const print = (name) => printSource(blocksOf(`SELECT * FROM ${name}`, catalog)[0].sources[0], catalog);
     const view = catalog.tables.find(({ name }) => name === 'joined');

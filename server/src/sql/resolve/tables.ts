@@ -71,7 +71,7 @@ export function lookUpDefinition(
     cte: {
       name,
       query,
-      columns: parseViewColumns(sql, catalog.syntax, limits),
+      columns: kind === 'view' ? parseViewColumns(sql, catalog.syntax, limits) : undefined,
       isFilled: kind === 'inserts',
     },
     output,
