@@ -53,17 +53,18 @@ export function readStart(file: string, bytes: number): Buffer {
 
 export function decodeChunks(chunks: Iterable<Buffer>, label: string, condense: Condenser): DecodedText {
   const kept: Buffer[] = [];
-  let size = 0;
+  const held = { kept: 0, pending: 0 };
   const texts = function* (): Iterable<string> {
     for (const chunk of chunks) {
-      requireMemory((size += chunk.length), label);
+      held.pending += chunk.length;
+      requireMemory(held.kept + held.pending, label);
       yield chunk.toString('latin1');
     }
   };
-  let taken = 0;
   for (const text of condense(texts())) {
     kept.push(Buffer.from(text, 'latin1'));
-    size = taken += text.length;
+    held.kept += text.length;
+    held.pending = 0;
   }
   return decodeText(Buffer.concat(kept), label);
 }

@@ -16,7 +16,7 @@ export function* withoutRows(chunks: Iterable<string>): Iterable<string> {
     syntax ??= { dialect: SIGN_OF_MYSQL.test(pending) ? 'mysql' : 'sqlite' };
     if (pending.length < nextTry) continue;
     const { kept, end } = condense(pending, syntax);
-    yield kept;
+    if (end > 0) yield kept;
     pending = pending.slice(end);
     // Text with no rows in it must not be split again for every chunk.
     nextTry = 2 * pending.length;
