@@ -38,6 +38,7 @@ test('schemas and migrations are found, but not queries or PostgreSQL', async ()
     'other/migrations/1.sql': 'CREATE TABLE t (a BIGSERIAL)',
     'reports/monthly.sql': DDL,
     'db/queries.sql': 'SELECT 1',
+    'src/schemas/v1.ts': '',
     'rails/db/migrate/20240101000000_a.rb': '',
   });
   expect((await namesIn(folder)).sort()).toEqual([

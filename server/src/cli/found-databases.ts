@@ -16,7 +16,8 @@ const NO_DATABASE = `no database is chosen: give --db or --schema, or a defaultC
 
 export class FoundDatabases {
   private readonly searches = new Map<string, Promise<Found[]>>();
-  private readonly announced = new Set<string>();
+  private readonly used = new Set<Found>();
+  private readonly answers = new Map<Found, Map<string, Promise<boolean>>>();
 
   /** The one that fits the statements of `file`. A server is never among them, since nobody chose it. */
   async choose(
@@ -32,7 +33,7 @@ export class FoundDatabases {
       const isServer = !isSqliteEntry(found.entry) && !isSchemaEntry(found.entry);
       if (isServer)
         problems.push(`--db ${shown(found.name)} connects to the server that its DATABASE_URL names`);
-      return isServer || found.problem ? [] : [candidateOf(found, root, connect, problems)];
+      return isServer || found.problem ? [] : [this.candidateOf(found, root, connect(found), problems)];
     });
     const { best, fits } = await bestFit(statements, candidates, file);
     if (best.length === 0) throw new Refusal([NO_DATABASE, ...problems.slice(0, 3)].join('; '));
@@ -43,32 +44,40 @@ export class FoundDatabases {
     }
     const [{ name, isSchema, found }] = best;
     const flag = `${isSchema ? '--schema' : '--db'} ${shown(name)}`;
-    if (!this.announced.has(flag)) note(`no database is named, so ${flag} is used`);
-    this.announced.add(flag);
+    if (!this.used.has(found)) note(`no database is named, so ${flag} is used`);
+    this.used.add(found);
     return connect(found);
   }
-}
 
-function candidateOf(
-  found: Found,
-  root: string,
-  connect: (found: Found) => Connection,
-  problems: string[],
-): Candidate & { found: Found } {
-  const unless = (error: unknown): undefined => {
-    if (!(error instanceof Refusal)) throw error;
-    problems.push(error.message);
-  };
-  return {
-    found,
-    name: found.name,
-    namedIn: found.namedIn,
-    address: path.join(root, found.name),
-    isSchema: isSchemaEntry(found.entry),
-    catalog: () => connect(found).catalog().catch(unless),
-    finds: async (sql) =>
-      Boolean((await connect(found).ask('rows', { sql, maxRows: 1 }).catch(unless))?.rows.length),
-  };
+  private candidateOf(
+    found: Found,
+    root: string,
+    connection: Connection,
+    problems: string[],
+  ): Candidate & { found: Found } {
+    const attempt = async <T>(work: Promise<T>): Promise<T | undefined> => {
+      try {
+        return await work;
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        return void problems.push(error.message);
+      } finally {
+        // Each has a process of its own, and there may be many to look at.
+        if (!this.used.has(found)) await connection.rest();
+      }
+    };
+    const answers = obtain(this.answers, found, () => new Map());
+    return {
+      ...{ found, name: found.name, namedIn: found.namedIn },
+      address: path.join(root, found.name),
+      isSchema: isSchemaEntry(found.entry),
+      catalog: () => attempt(connection.catalog()),
+      finds: (sql) =>
+        obtain(answers, sql, async () =>
+          Boolean((await attempt(connection.ask('rows', { sql, maxRows: 1 })))?.rows.length),
+        ),
+    };
+  }
 }
 
 /** The checkout that the file is in; or else the working folder, or the file's own if it lies elsewhere. */

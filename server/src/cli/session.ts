@@ -46,6 +46,8 @@ export interface Connection {
   label: string;
   /** Of the default schema, read once a run. */
   catalog(): Promise<Catalog>;
+  /** Gives up its process until it is asked again. */
+  rest(): Promise<void>;
   ask<M extends Method>(
     method: M,
     params: Requests[M]['params'],
@@ -66,7 +68,7 @@ export interface Purpose {
 export class Session {
   private readonly scopes = new Map<string | undefined, Scope>();
   private readonly services = new Map<string, Service>();
-  private readonly catalogs = new Map<Service, Promise<Catalog>>();
+  private readonly catalogs = new Map<string, Promise<Catalog>>();
   private readonly told = new Set<Catalog>();
   private found?: FoundDatabases;
 
@@ -135,12 +137,28 @@ export class Session {
   private connectTo(given: ConnectionSpec, { settings }: Scope): Connection {
     const spec =
       given.dialect === 'ddl' ? { ...given, writtenFor: this.flags.dialect ?? given.writtenFor } : given;
-    const service = this.serviceOf(spec, settings);
-    const ask: Connection['ask'] = (method, params, onProgress) =>
-      service.request(method, params, { settings, onProgress, signal: this.signal });
-    const catalog = (): Promise<Catalog> =>
-      obtain(this.catalogs, service, () => ask('catalog', { schemas: [] }));
-    return { settings, label: labelOf(spec), catalog, ask };
+    // Only a time limit, or a query on a server, calls for a process that can be killed.
+    const staysHere =
+      this.hasFixedDatabase &&
+      spec.dialect === 'sqlite' &&
+      settings.limits.timeSeconds === 0 &&
+      HOST_READS_SQLITE;
+    const key = JSON.stringify({ ...spec, password: undefined, staysHere });
+    const ask: Connection['ask'] = (method, params, onProgress) => {
+      const service = obtain(this.services, key, () =>
+        staysHere ? serviceInThisProcess(spec) : startWorker(spec),
+      );
+      return service.request(method, params, { settings, onProgress, signal: this.signal });
+    };
+    return {
+      ...{ settings, label: labelOf(spec), ask },
+      catalog: () => obtain(this.catalogs, key, () => ask('catalog', { schemas: [] })),
+      rest: async () => {
+        const service = this.services.get(key);
+        this.services.delete(key);
+        await service?.close();
+      },
+    };
   }
 
   private tellProblems(catalog: Catalog): void {
@@ -157,14 +175,6 @@ export class Session {
     const { config } = this.flags;
     if (config !== undefined) return config || undefined;
     return (sqlFile && findProjectFile(path.dirname(sqlFile))) || findProjectFile(process.cwd());
-  }
-
-  private serviceOf(spec: ConnectionSpec, { limits }: Settings): Service {
-    // Only a time limit, or a query on a server, calls for a process that can be killed.
-    const staysHere =
-      this.hasFixedDatabase && spec.dialect === 'sqlite' && limits.timeSeconds === 0 && HOST_READS_SQLITE;
-    const key = JSON.stringify({ ...spec, password: undefined, staysHere });
-    return obtain(this.services, key, () => (staysHere ? serviceInThisProcess(spec) : startWorker(spec)));
   }
 }
 

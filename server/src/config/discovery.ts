@@ -5,7 +5,7 @@ import { setImmediate } from 'node:timers/promises';
 import { Refusal } from '../core/errors';
 import { ENV_FILE, entryOfEnvFile } from './dotenv';
 import { isSqliteEntry, type ConnectionEntry } from './entries';
-import { findSchemas, mayBeSchemaPart } from './find-schemas';
+import { findSchemas, mayBeSchemaPart, schemaRootOf } from './find-schemas';
 import { readStart } from './text-file';
 import { walk } from './walk';
 
@@ -55,8 +55,16 @@ export async function discover(folder: string, depth: number): Promise<Found[]> 
   return [[...databases.values()], schemas, servers].flatMap((kind) => kind.slice(0, MOST_OF_A_KIND));
 }
 
-/** Whether a search could end differently once this file is made, changed or deleted. */
-export function bearsOnDiscovery(file: string): boolean {
+/** Whether a search that gave `found` could end differently now that this file is made, changed or deleted. */
+export function outdates(file: string, folder: string, found: readonly Found[]): boolean {
+  if (!mayBeSchemaPart(file)) return isOfInterest(file);
+  const root = schemaRootOf(path.relative(folder, file));
+  if (root === undefined) return false;
+  const isKnown = ({ name, problem }: Found): boolean => !problem && path.normalize(name) === root;
+  return !found.some(isKnown) || !fs.existsSync(file);
+}
+
+function isOfInterest(file: string): boolean {
   return mayBeDatabase(file) || ENV_FILE.test(path.basename(file)) || mayBeSchemaPart(file);
 }
 
@@ -65,7 +73,7 @@ async function filesOfInterest(folder: string, depth: number): Promise<string[]>
   const began = performance.now();
   let sliceStart = began;
   for (const file of walk(folder, depth, (name) => !TOOL_FOLDER.test(name))) {
-    if (bearsOnDiscovery(file)) files.push(file);
+    if (isOfInterest(file)) files.push(file);
     if (performance.now() - sliceStart < SLICE_MILLISECONDS) continue;
     await setImmediate();
     sliceStart = performance.now();

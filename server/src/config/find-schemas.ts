@@ -24,25 +24,31 @@ export function mayBeSchemaPart(file: string): boolean {
 
 /** Each root is a file or a folder that can stand for a database. `files` are those under `folder`. */
 export function findSchemas(folder: string, files: readonly string[]): FoundSchema[] {
-  const groups = groupBy(files.filter(mayBeSchemaPart), (file) => rootOf(path.relative(folder, file)));
+  const groups = groupBy(files.filter(mayBeSchemaPart), (file) => schemaRootOf(path.relative(folder, file)));
   const schemas = [...groups].flatMap(([name, parts]): FoundSchema | [] => {
     if (name === undefined || dialectOfName(name, 'part') === 'postgres') return [];
     const root = path.join(folder, name);
     const ddl = parts.filter((file) => DDL_FILE.test(file));
-    if (ddl.length === 0) return { root, problem: codeMigrationsAdvice(name, parts) };
+    if (ddl.length === 0)
+      return /migrat/i.test(name) ? { root, problem: codeMigrationsAdvice(name, parts) } : [];
     const sample = [...ddl.slice(0, SAMPLE.files), ...ddl.slice(SAMPLE.files).slice(-SAMPLE.files)]
       .map((file) => readStart(file, SAMPLE.bytes).toString('latin1').replaceAll('\0', ''))
       .join('\n');
     return /\bCREATE\s+TABLE\b/i.test(sample) && dialectOfText(sample) !== 'postgres' ? { root } : [];
   });
+  const usable = schemas.filter(({ problem }) => !problem);
   // A folder is replayed with all that it holds.
-  return schemas.filter(
-    ({ root }) =>
-      !schemas.some((other) => !other.problem && other.root === path.dirname(root) && DDL_FILE.test(root)),
-  );
+  const isInFolder = ({ root }: FoundSchema): boolean =>
+    DDL_FILE.test(root) && usable.some((other) => other.root === path.dirname(root));
+  // Django has migrations in every app, and the advice is needed once.
+  return [
+    ...usable.filter((schema) => !isInFolder(schema)),
+    ...schemas.filter(({ problem }) => problem).slice(0, 1),
+  ];
 }
 
-function rootOf(file: string): string | undefined {
+/** The schema that a file would be part of. Both count from the folder that is searched. */
+export function schemaRootOf(file: string): string | undefined {
   const folders = file.split(path.sep);
   const name = folders.pop()!;
   const isVersion = (part: string): boolean => /^v?\d/i.test(part) && versionOf(part).length > 0;

@@ -70,7 +70,11 @@ function isFolder(root: string): boolean {
 
 /** Projects that serve several databases keep a folder, or a file, for each. */
 function ownDialectOnly(root: string, files: string[], wanted: Dialect | undefined): string[] {
-  const labelOf = (file: string): string | undefined => dialectOfName(path.relative(root, file), 'whole');
+  const labelOf = (file: string): string | undefined => {
+    const name = path.relative(root, file);
+    // A migration such as 4_mysql_quirk.sql is one for all.
+    return dialectOfName(name, /\d/.test(name) ? 'whole' : 'part');
+  };
   const labels = new Set(files.filter((file) => DDL_FILE.test(file)).flatMap((file) => labelOf(file) ?? []));
   if (labels.size < 2) return files;
   if (!wanted && labels.has('sqlite') && labels.has('mysql')) {

@@ -27,10 +27,13 @@ export async function replayCatalog(spec: DdlSpec, files: SchemaFiles): Promise<
     const cause = problems.slice(0, 1).map(({ place, reason }) => `; ${place.file}:${place.line}: ${reason}`);
     throw new Refusal(`${spec.paths.join(', ')} makes no table${cause.join()}`);
   }
+  const isQueries = ({ role, text }: SchemaText): boolean =>
+    role === 'unordered' && !/\b(?:CREATE|ALTER|DROP)\s/i.test(text);
+  const queryFiles = new Set(texts.filter(isQueries).map(({ file }) => file));
   return {
     ...(schema.dialect === 'mysql' ? mysqlCatalogOf(schema) : await sqliteCatalogOf(schema)),
     schemaOnly: true,
-    files: files.all,
+    files: files.all.filter((file) => !queryFiles.has(file)),
     declarations: tables.map(({ name, place, columns }) => ({
       name,
       place,

@@ -1,7 +1,7 @@
 // A file with no version may be what the migrations beside it start from, or a snapshot of what they make.
 import path from 'node:path';
 import type { Dialect } from '../../core/catalog';
-import { Replay, type SchemaText } from './replay';
+import { Replay, startOf, type SchemaText } from './replay';
 
 const SNAPSHOT = /schema|structure|latest|current|dump|full|base|install|create/i;
 
@@ -31,7 +31,7 @@ export function replayConsistently(texts: readonly SchemaText[], dialect: Dialec
   const { file } = snapshots[0];
   snapshot.hasGaps = true;
   snapshot.problems.unshift({
-    place: { file: texts.find((text) => !snapshots.includes(text))!.file, line: 1, column: 1, length: 0 },
+    place: startOf(texts.find((text) => !snapshots.includes(text))!.file),
     reason: `the migrations do not make the whole schema, so ${path.basename(file)} stands for them all`,
   });
   return snapshot;

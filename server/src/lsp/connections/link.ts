@@ -109,10 +109,10 @@ function candidateOf(
   session: Session,
   afterUse: (session: Session) => void,
 ): Candidate & { session: Session } {
-  const { name, address, namedIn, kind } = session.definition;
+  const { name, address, namedIn, kind, entry } = session.definition;
   const options = {
     settings: DEFAULT_SETTINGS,
-    priority: () => PRIORITY.upkeep,
+    priority: () => PRIORITY.hovered,
     signal: new AbortController().signal,
   };
   return {
@@ -124,6 +124,8 @@ function candidateOf(
       return catalog;
     },
     async finds(sql) {
+      // It may not be read unasked, and is hardly set so for being empty.
+      if (entry.onRequest) return true;
       const answer = await session.request('rows', { sql, maxRows: 1 }, options).catch(() => undefined);
       afterUse(session);
       return Boolean(answer?.rows.length);

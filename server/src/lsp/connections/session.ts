@@ -132,7 +132,8 @@ export class Session {
 
   /** A schema's files may have changed, which need not wait for the next poll. */
   noticeSave(): void {
-    if (this.definition.kind === 'schema' && this.catalog) void this.checkNow();
+    const isWatched = this.problem ? this.mayRetry : this.line.isInUse;
+    if (this.definition.kind === 'schema' && isWatched) void this.checkNow();
   }
 
   /** Starts afresh, with a new worker. */

@@ -3,8 +3,9 @@ import os from 'node:os';
 import path from 'node:path';
 import { MessageType } from 'vscode-languageserver';
 import { URI } from 'vscode-uri';
-import { bearsOnDiscovery, discover, SEARCH_DEPTH, type Found } from '../../config/discovery';
+import { discover, outdates, SEARCH_DEPTH, type Found } from '../../config/discovery';
 import { findProjectFile, PROJECT_FILE } from '../../config/project-file';
+import { DDL_FILE } from '../../config/schema-files';
 import { mergeSettings } from '../../config/settings';
 import { isInside } from '../../config/walk';
 import { obtain } from '../../core/collections';
@@ -128,9 +129,12 @@ export class Workspace {
   /** A file was saved, made or deleted. */
   onFileEvent(uri: string): void {
     const file = pathOf(uri);
-    if (file === undefined || !bearsOnDiscovery(file)) return;
-    this.searching.within(SEARCH_PAUSE_MILLISECONDS);
-    for (const session of this.connections.all) session.noticeSave();
+    if (file === undefined) return;
+    for (const { path: folder, databases = [] } of this.folders.values()) {
+      const isOutdated = folder !== undefined && isInside(file, folder) && outdates(file, folder, databases);
+      if (isOutdated) this.searching.within(SEARCH_PAUSE_MILLISECONDS);
+    }
+    if (DDL_FILE.test(file)) for (const session of this.connections.all) session.noticeSave();
   }
 
   /** Takes in any change to a project file. */
