@@ -100,7 +100,7 @@ describe('review', () => {
 
   test('prints a migration that runs, and removes the finding', async () => {
     const { stdout } = await review('--format', 'sql');
-    const migrated = makeSqlite(stdout, makeSqlite(ADDRESSES));
+    const migrated = makeSqlite(stdout, makeSqlite(ADDRESSES + SHOP));
     expect(JSON.parse((await review('--db', migrated, '--format', 'json')).stdout).findings).toEqual([]);
   });
 });

@@ -62,7 +62,7 @@ test('the steps of a chain line up', async () => {
     'SELECT * FROM customers c JOIN orders o ON o.customer_id = c.id JOIN items ON order_id = o.id';
   const { stdout } = await runCli(['profile', '--db', db], { input });
   expect(stdout).toMatch(/^<stdin>:1 {2}customers ⋈ orders ⋈ items\n/);
-  expect(stdout.slice(stdout.indexOf('  Step')).split('\n').slice(0, 3)).toEqual([
+  expect(stdout.split('\n').filter((line) => /^ {2}(?:Step|\S+ ⋈)/.test(line))).toEqual([
     '  Step                Shape  Rows  Coverage  Matches',
     expect.stringMatching(/^ {2}customers ⋈ orders {2}1:N {7}4 {6}\d\.\d\d {2}1 of 3 /),
     expect.stringMatching(/^ {2}… ⋈ items {11}1:N {7}6 {6}\d\.\d\d {2}every row/),

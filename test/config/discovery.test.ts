@@ -35,7 +35,7 @@ test('schemas and migrations are found, but not queries or PostgreSQL', async ()
     'store/migrations/mysql/1.sql': DDL,
     'store/migrations/postgres/1.sql': DDL,
     'app/src/main/sqldelight/com/example/T.sq': DDL,
-    'other/migrations/1.sql': 'CREATE TABLE t (a BIGSERIAL)',
+    'other/migrations/1.sql': 'CREATE TABLE t (a BIGSERIAL, b BYTEA)',
     'reports/monthly.sql': DDL,
     'db/queries.sql': 'SELECT 1',
     'src/schemas/v1.ts': '',

@@ -13,9 +13,12 @@ import type { Connection } from './session';
 import { note } from './terminal';
 
 const NO_DATABASE = `no database is chosen: give --db or --schema, or a defaultConnection in ${PROJECT_FILE}`;
+/** So many candidates keep their processes, which spares the usual project a second start. */
+const FREE_LOOKS = 4;
 
 export class FoundDatabases {
   private readonly searches = new Map<string, Promise<Found[]>>();
+  private looks = 0;
   private readonly used = new Set<Found>();
   private readonly answers = new Map<Found, Map<string, Promise<boolean>>>();
 
@@ -63,7 +66,7 @@ export class FoundDatabases {
         return void problems.push(error.message);
       } finally {
         // Each has a process of its own, and there may be many to look at.
-        if (!this.used.has(found)) await connection.rest();
+        if (!this.used.has(found) && ++this.looks > FREE_LOOKS) await connection.rest();
       }
     };
     const answers = obtain(this.answers, found, () => new Map());
