@@ -79,8 +79,9 @@ test('a diagnostic never goes away while its statement is edited or its data is 
     file.replace('SELECT', '\nSELECT ');
     await until(() => file.diagnostics.some(({ range }) => range.start.line === line));
   }
+  const { message: older } = await file.diagnostic('fan-out');
   makeSqlite('PRAGMA busy_timeout = 30000; INSERT INTO items VALUES (361, 1, 1)', database);
-  await until(() => file.diagnostics.some(({ message }) => message.includes('361')));
+  await until(async () => (await file.diagnostic('fan-out')).message !== older);
   for (const diagnostics of editor.published(file.uri).slice(before)) {
     expect(codesOf(diagnostics).filter((code) => code === 'fan-out')).toHaveLength(1);
   }

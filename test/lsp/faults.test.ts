@@ -54,9 +54,11 @@ test('a lock is reported, and work resumes when it is lifted', async () => {
   const { file, editor, database } = await openShop(ORDERS);
   await file.hoverUntil('JOIN', FINISHED);
   const application = new Sqlite(database, { timeout: 30_000 });
-  application.exec('BEGIN EXCLUSIVE; DELETE FROM items; DELETE FROM orders WHERE id > 100');
+  application.exec('BEGIN EXCLUSIVE');
+  // Until the file changes, what was read before the lock is still true.
+  await editor.request('jediSql/refresh', {});
   await file.hoverUntil('JOIN', /locked/);
-  application.exec('COMMIT').close();
+  application.exec('DELETE FROM items; DELETE FROM orders WHERE id > 100; COMMIT').close();
   await file.hoverUntil('JOIN', /· 100 rows/);
   expect(editor.log).toMatch(/locked/);
 });

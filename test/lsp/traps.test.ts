@@ -6,7 +6,7 @@ import { openShop } from './fixtures';
 const SOUND = 'SELECT * FROM items i LEFT JOIN orders o ON o.id = i.order_id;\n';
 
 test.each([
-  ["{{ ref('x') }} r ON r.id = o.id", /is a template/],
+  ["{{ pick('x') }} r ON r.id = o.id", /is a template/],
   ['${x} r ON r.id = o.id', /is a template/],
   ['items i ON i.order_id = o.id::int', /PostgreSQL cast/],
   ['fresh f ON f.id = o.id', /created by the script/],

@@ -13,10 +13,10 @@ test('what a rule could not check is said in the hovers of its join and its rang
   expect(await file.hoverUntil('JOIN customers', /Show all/)).not.toContain('Not fully checked');
   expect(await file.hover('SELECT SUM')).toBe('');
 
-  const mistyped = FAN_OUT.replace('INNER', 'inner').replace(';', ' WHERE mistyped;');
-  file.replace(ORDERS, mistyped);
-  await file.hoverUntil('inner', /Not fully checked: .*mistyped/);
-  file.replace(mistyped, FAN_OUT);
+  const foreign = FAN_OUT.replace('INNER', 'inner').replace(';', ' WHERE i.id::int > 1;');
+  file.replace(ORDERS, foreign);
+  await file.hoverUntil('inner', /Not fully checked: .*PostgreSQL cast/);
+  file.replace(foreign, FAN_OUT);
   await file.diagnostic('fan-out');
   await until(() => told(editor).length);
   expect(told(editor)).toEqual([expect.stringMatching(/q\.sql, line 2: .*filter/)]);
@@ -28,14 +28,14 @@ test('a limit that the profile names is not named again, and a query without a j
   const { file, editor, write } = await openShop(`${FAN_OUT}select name from customers group by zip;`, {
     files,
   });
-  await file.hoverUntil('from', /Not fully checked: .*limits\.rows/);
-  await until(() => told(editor).length);
+  await until(() => told(editor).some((line) => /customers .*limits\.rows/.test(line)));
+  expect((await file.hover('name')).match(/customers has more than 10 rows/g)).toHaveLength(1);
   expect((await file.hoverUntil('JOIN', /Skipped/)).match(/orders has more than 10 rows/g)).toHaveLength(1);
   expect(file.diagnostics).toEqual([]);
 
   write('jedi-sql.json', project({}));
   await file.diagnostic('ambiguous-group-by');
-  expect(await file.hover('from')).toBe('');
+  expect(await file.hover('name')).not.toContain('Not fully checked');
 });
 
 test('a misspelt rule is named on its directive, and a mistake that is marked is not repeated', async () => {
