@@ -40,7 +40,7 @@ export class RemoteRelation implements Relation {
   private readonly workspace: Workspace;
   private readonly sampled: Column[];
   private readonly bits: number[];
-  /** The sample, and then what has been fetched, oldest first. */
+  /** The sample, and as much of what has been fetched as fits. The largest go first. */
   private readonly excerpts: Excerpt[];
   private readonly verified = new Map<number, number[][]>();
   private readonly sampledColumns = new Set<number>();
@@ -174,15 +174,9 @@ export class RemoteRelation implements Relation {
     const excerpt = { test, bytes: table.bytes, settles };
     this.testOn(excerpt);
     excerpts.push(excerpt);
-    // A mere sample goes first, and of those the oldest.
     while (sumOf(excerpts, ({ bytes }) => bytes) > Math.min(this.memoryBytes, MOST_KEPT_BYTES)) {
-      excerpts.splice(
-        Math.max(
-          excerpts.findIndex(({ bytes, settles }) => bytes > 0 && !settles),
-          1,
-        ),
-        1,
-      );
+      const sizes = excerpts.map(({ bytes }) => bytes);
+      excerpts.splice(sizes.indexOf(Math.max(...sizes)), 1);
     }
   }
 
