@@ -35,6 +35,21 @@ describe('tables that stay in SQLite', () => {
     expectSameInDatabase(path, from),
   );
 
+  test.each(['JOIN', 'LEFT JOIN', 'FULL JOIN'])(
+    'are chosen by their size, and counted from one column: %s',
+    async (kind) => {
+      const from = `sale s ${kind} item i ON i.id = s.client`;
+      const settings = { limits: { memoryMegabytes: 0.2, leftSide: 1 } };
+      const { rows, steps, sources } = await profileSql(path, `SELECT * FROM ${from}`);
+      expect(await profileSql(path, `SELECT * FROM ${from}`, settings)).toMatchObject({
+        strategy: 'pushdown',
+        rows,
+        steps,
+        sources,
+      });
+    },
+  );
+
   test('are verified with far fewer queries than there are left sides', () =>
     withStore(async (store, database) => {
       const spies = [vi.spyOn(database, 'query'), vi.spyOn(database, 'read')];

@@ -17,10 +17,19 @@ export function outOfTime({ timeSeconds }: Limits): OutOfTime {
 
 /** The limits of one job, with its clock. Every check throws LimitReached. */
 export class Budget {
-  private readonly deadline: number;
+  constructor(
+    readonly limits: Limits,
+    private readonly deadline = limits.timeSeconds > 0
+      ? performance.now() + limits.timeSeconds * 1000
+      : Infinity,
+  ) {}
 
-  constructor(readonly limits: Limits) {
-    this.deadline = limits.timeSeconds > 0 ? performance.now() + limits.timeSeconds * 1000 : Infinity;
+  /** The same clock, with a share of the memory. */
+  withMemory(share: number): Budget {
+    return new Budget(
+      { ...this.limits, memoryMegabytes: share * this.limits.memoryMegabytes },
+      this.deadline,
+    );
   }
 
   get memoryBytes(): number {

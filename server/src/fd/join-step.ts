@@ -25,6 +25,8 @@ export interface JoinSide {
   preserved: boolean;
 }
 
+type CountedSide = Pick<JoinSide, 'keys' | 'values' | 'preserved'>;
+
 export interface Matching {
   sides: [JoinSide, JoinSide];
   /** The left and right keys that match, pair by pair. Without it, equal keys match. */
@@ -47,7 +49,11 @@ export interface StepCounts {
 /** Joins two factored joins, and counts the step from key histograms alone. */
 export function joinStep(matching: Matching, budget: Budget): { join: FactorJoin; counts: StepCounts } {
   const { sides, pairs } = matching;
-  const { counts, partners } = countStep(matching);
+  const { counts, partners } = countMatches(
+    sides,
+    sides.map(({ join, at }) => rowWeights(join, at)),
+    pairs,
+  );
   // The sides whose unmatched rows stay. Those meet the other side's padding under a key of their own.
   const dangling = [0, 1].filter((side) => sides[side].preserved && counts.sides[side].unmatched > 0);
 
@@ -80,9 +86,15 @@ function bridge(pairs: Int32Array[], links: Link[], dangling: number[]): Factor 
   return { size: pairs[0].length + dangling.length, sources: new Map(), keys: new Map(keys) };
 }
 
-/** `partners` has, for each key of each side, the number of the other side's rows that it matches. */
-function countStep({ sides, pairs }: Matching): { counts: StepCounts; partners: Float64Array[] } {
-  const weights = sides.map(({ join, at }) => rowWeights(join, at));
+/**
+ * `weights` says how many rows each of a side's keys stands for. `partners` has, for each key of each side, the
+ * number of the other side's rows that it matches.
+ */
+export function countMatches(
+  sides: readonly CountedSide[],
+  weights: Float64Array[],
+  pairs?: Matching['pairs'],
+): { counts: StepCounts; partners: Float64Array[] } {
   const rowsPerKey = sides.map(({ keys }, side) => histogram(keys, weights[side]));
   const partners = sides.map(({ keys }, side) => {
     const other = rowsPerKey[1 - side];
@@ -101,13 +113,14 @@ function countStep({ sides, pairs }: Matching): { counts: StepCounts; partners: 
 }
 
 function countSide(
-  { keys, values, preserved }: JoinSide,
+  { keys, values, preserved }: CountedSide,
   weights: Float64Array,
   partners: Float64Array,
 ): SideCounts {
   const counts = { rows: 0, unmatched: 0, mostMatches: 0, coverage: 0 };
   const inputRows = histogram(values, weights);
   for (let row = 0; row < weights.length; row++) {
+    if (weights[row] === 0) continue;
     const matches = keys.codes[row] < 0 ? 0 : partners[keys.codes[row]];
     counts.rows += weights[row];
     if (matches === 0) counts.unmatched += weights[row];

@@ -4,7 +4,6 @@ import type { Catalog, TableInfo } from '../core/catalog';
 import type { Dependency, Highlight, StepProfile } from '../core/profile';
 import type { Settings } from '../core/settings';
 import type { Database, EncodedTable } from '../db/database';
-import type { Expression } from '../sql/ast';
 import type { Source, SourceColumn } from '../sql/blocks';
 import type { JoinPlan } from './plan';
 
@@ -25,6 +24,9 @@ export interface DataAccess {
 
   /** The same cache and snapshot, with the time limit started anew. */
   withFreshBudget(): DataAccess;
+
+  /** A cheap guess at its rows, and at the bytes that reading it would hold. */
+  sizeOf(table: TableInfo): Promise<{ rows: number; bytes: number }>;
 
   /** Whether the tables can be read and joined in memory, going by their sizes. A view counts as empty. */
   fitsInMemory(tables: readonly TableInfo[]): Promise<boolean>;
@@ -77,7 +79,4 @@ export interface JoinView {
 
   /** Can be as large as the join across a many-to-many edge, and then may throw LimitReached. */
   project(sources: readonly Source[]): Projection;
-
-  /** The expression's code in each combination, as GROUP BY has it; 0 for NULL. It may read only projected sources. */
-  evaluate(expression: Expression, projection: Projection): Promise<Int32Array>;
 }

@@ -1,7 +1,7 @@
 import { Budget } from '../core/budget';
 import type { StepProfile } from '../core/profile';
 import type { EncodedTable } from '../db/database';
-import { gather, gatherColumn } from '../fd/codes';
+import { gather } from '../fd/codes';
 import {
   type EncodedJoin,
   type EncodedSource,
@@ -13,14 +13,10 @@ import {
 import { newWorkspace } from '../fd/workspace';
 import { factorOf, type FactorJoin, rowCount } from '../fd/factors';
 import { JoinChecker, type Tuple } from '../fd/join-checker';
-import type { Expression } from '../sql/ast';
 import type { Source, SourceColumn } from '../sql/blocks';
-import { columnsIn } from '../sql/expressions';
 import type { BuiltJoin } from './build-join';
 import type { JoinRow, JoinView, Projection } from './data';
-import { domainOf } from './domain';
-import { evaluate } from './evaluation';
-import { encodedColumn, type JoinContext, valuesOf } from './join-context';
+import { encodedColumn, type JoinContext } from './join-context';
 import type { JoinPlan } from './plan';
 import { describeSteps, positionsIn } from './steps';
 
@@ -81,21 +77,6 @@ export class FactoredView implements JoinView, EncodedJoin {
       rows: rowsOfSource,
       codes: (column) => gather(encodedColumn(this.context, column).codes, rowsOfSource(column.source)),
     };
-  }
-
-  async evaluate(expression: Expression, projection: Projection): Promise<Int32Array> {
-    if (expression.kind === 'column' && expression.column) return projection.codes(expression.column);
-    const columns = columnsIn(expression);
-    const values = columns.map((column) =>
-      gatherColumn(valuesOf(encodedColumn(this.context, column)), projection.rows(column.source)),
-    );
-    return evaluate(
-      this.context,
-      expression,
-      domainOf(this.context, this.plan.root, columns),
-      values,
-      projection.length,
-    );
   }
 
   private encoded(source: Source): EncodedSource {

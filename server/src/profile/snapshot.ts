@@ -48,13 +48,18 @@ export class Snapshot implements DataAccess {
     );
   }
 
+  async sizeOf(table: TableInfo): Promise<{ rows: number; bytes: number }> {
+    const name = quoteTable(table, this.database.dialect);
+    const size = this.cache.sizes.get(name) ?? (await this.database.estimate(table));
+    this.cache.sizes.set(name, size);
+    return size;
+  }
+
   async fitsInMemory(tables: readonly TableInfo[]): Promise<boolean> {
     let bytes = 0;
     let mostRows = 0;
     for (const table of new Set(tables)) {
-      const name = quoteTable(table, this.database.dialect);
-      const size = this.cache.sizes.get(name) ?? (await this.database.estimate(table));
-      this.cache.sizes.set(name, size);
+      const size = await this.sizeOf(table);
       bytes += size.bytes;
       mostRows = Math.max(mostRows, size.rows);
     }

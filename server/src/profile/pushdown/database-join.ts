@@ -11,6 +11,7 @@ import { printFrom } from '../plan-sql';
 import { filledKeys } from '../proofs';
 import { SIDES } from '../step-conditions';
 import { describeSteps } from '../steps';
+import { countByReadKeys } from './count-keys';
 import { countStep, numbersOf } from './count-step';
 
 /** A join whose tables stay in the database. Once it is counted, queries can leave out the tables that change nothing. */
@@ -26,10 +27,12 @@ export class DatabaseJoin {
     const { plan, data } = this;
     for (const step of plan.steps) {
       const needed = step.conditions.flatMap(sourcesIn);
-      const froms = SIDES.map((side) =>
-        printFrom(planOf(this.narrow(step[side], needed, true)), data.catalog),
+      const inputs = SIDES.map((side) => this.narrow(step[side], needed, true));
+      const froms = inputs.map((input) => printFrom(planOf(input), data.catalog));
+      this.steps.set(
+        step,
+        (await countByReadKeys(step, inputs, data)) ?? (await countStep(step, froms, data)),
       );
-      this.steps.set(step, await countStep(step, froms, data));
     }
     const counted = plan.root.kind === 'step' && plan.filters.length === 0 && this.steps.get(plan.root);
     const rows = counted ? counted.rows : await this.countRows(this.around([], true));

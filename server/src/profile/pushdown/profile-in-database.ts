@@ -1,4 +1,3 @@
-import { sumOf } from '../../core/collections';
 import type { TableInfo } from '../../core/catalog';
 import type { Highlight, Profile } from '../../core/profile';
 import { Discovery, type DiscoveryInput, requireComplete, type SourceRelations } from '../../fd/discovery';
@@ -15,9 +14,6 @@ import { RemoteRelation } from './remote-relation';
 import { RemoteRows } from './remote-rows';
 import { bySource, rankOnSample, readSample, type Sample } from './samples';
 
-/** Counting a step groups its larger side once, which is worth about so many scans of it. */
-const PASSES_OF_A_STEP = 2;
-
 /** Counts by aggregate queries, mines samples, and has the database verify what those suggest. */
 export async function profileInDatabase(draft: ProfileDraft, data: Snapshot, rank: Ranker): Promise<void> {
   const { plan } = draft.subject;
@@ -29,15 +25,12 @@ export async function profileInDatabase(draft: ProfileDraft, data: Snapshot, ran
   await draft.report('matching');
   const join = new DatabaseJoin(plan, data);
   const pace = new QueryPace(data);
-  const start = performance.now();
   const counts = await draft.timed('matching', () => join.count());
-  const counted = sumOf(counts.steps, ({ left, right }) => left.rows + right.rows) || counts.rows;
-  pace.note(counted * PASSES_OF_A_STEP, performance.now() - start);
   await draft.setCounts(counts);
   if (counts.rows === 0) return;
   await draft.report('tables');
 
-  const sample = await draft.timed('reading', () => sampleOf(plan, counts, data));
+  const sample = await draft.timed('reading', () => sampleOf(plan, counts, data, pace));
   const input = await draft.timed('reading', () => discoveryInput(join, counts, sample, data, pace));
   const discovery = new Discovery(input, budget);
   await draft.discover(discovery, budget, (dependencies) =>
@@ -52,7 +45,12 @@ export async function rankInDatabase(
   data: Snapshot,
   rank: Ranker,
 ): Promise<Highlight[]> {
-  const sample = await sampleOf(plan, { rows: profile.rows!, sources: profile.sources }, data);
+  const sample = await sampleOf(
+    plan,
+    { rows: profile.rows!, sources: profile.sources },
+    data,
+    new QueryPace(data),
+  );
   return rankOnSample(plan, sample, profile.dependencies, data, rank);
 }
 
@@ -60,8 +58,9 @@ function sampleOf(
   plan: JoinPlan,
   { rows, sources }: { rows: number; sources: { rows: number }[] },
   data: Snapshot,
+  pace: QueryPace,
 ): Promise<Sample> {
-  const remote = new RemoteRows({ plan, columns: columnsOf(plan), rows }, data, new QueryPace(data));
+  const remote = new RemoteRows({ plan, columns: columnsOf(plan), rows }, data, pace);
   return readSample(
     remote,
     sources.map(({ rows }) => rows),

@@ -23,12 +23,8 @@ export class QueryPace {
       throw outOfTime(budget.limits);
     const start = performance.now();
     const result = await query();
-    this.note(work, performance.now() - start);
-    return result;
-  }
-
-  note(work: number, milliseconds: number): void {
     this.work += work;
-    this.milliseconds += milliseconds;
+    this.milliseconds += performance.now() - start;
+    return result;
   }
 }

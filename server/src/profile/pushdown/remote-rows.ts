@@ -51,7 +51,8 @@ export class RemoteRows {
       .find(({ base }) => base?.column.family === 'integer');
     if (!key) return undefined;
     const period = Math.ceil((KEYS_IN_A_RUN * this.source.rows) / most);
-    const table = await this.read(this.from('', `${this.name(key)} % ${period} < ${KEYS_IN_A_RUN}`), most);
+    const from = this.from('', `${this.name(key)} % ${period} < ${KEYS_IN_A_RUN}`);
+    const table = await this.pace.run(this.source.rows, 1, () => this.read(from, most));
     return table.rows > most / 4 ? table : undefined;
   }
 
@@ -69,7 +70,7 @@ export class RemoteRows {
     most: number,
   ): Promise<{ table: EncodedTable; isAll: boolean }> {
     const from = this.joinedToGroups(positions, ['SUM(COUNT(*)) OVER () AS total'], [], '', most >> 1);
-    const table = await this.pace.run(this.source.rows, positions.length + 2, () =>
+    const table = await this.pace.run(this.source.rows, this.passesToGroup(positions.length), () =>
       this.read(from, most, ['jedi_groups.total']),
     );
     const columns = table.columns.slice(0, -1);
@@ -95,8 +96,10 @@ export class RemoteRows {
     const names = flags.map((_, index) => `c${index}`);
     const groups = `SELECT COUNT(*) AS n, ${flags.join(', ')} ${this.groupsSql(lhs, rights, false)}`;
     const sql = `SELECT MIN(n), ${names.join(', ')} FROM (${groups}) AS jedi_groups${groupBy(names)} LIMIT ${PATTERNS_PER_QUERY}`;
-    const { rows } = await this.pace.run(this.source.rows, 2 * lhs.length + rights.length / 2, () =>
-      database.query(sql, PATTERNS_PER_QUERY, budget),
+    const { rows } = await this.pace.run(
+      this.source.rows,
+      (lhs.length > 0 ? this.passesToGroup(lhs.length) : 0) + rights.length,
+      () => database.query(sql, PATTERNS_PER_QUERY, budget),
     );
     const conflicts = rows.map(([size, ...pattern]) => ({
       rows: Number(size),
@@ -125,10 +128,17 @@ export class RemoteRows {
     );
     const terms = [...lhs, rhs].map((position) => this.name(this.source.columns[position]));
     const ordered = `${from} ORDER BY ROW_NUMBER() OVER (PARTITION BY ${terms.join(', ')})`;
-    return this.pace.run(this.source.rows, 2 * lhs.length + 2, () => this.read(ordered, most));
+    return this.pace.run(this.source.rows, this.passesToGroup(lhs.length + 1), () =>
+      this.read(ordered, most),
+    );
   }
 
-  /** Values other than whole numbers may fail to match themselves, and then only the groups can tell that there are none. */
+  /** As measured on SQLite, where a sort costs far more than a scan. */
+  private passesToGroup(columns: number): number {
+    return 5 + 3 * columns + 3 * this.source.plan.sources.length;
+  }
+
+  /** Where a value could fail to match its own group, only the groups can tell that there are none. */
   private async mayLoseGroups(positions: readonly number[]): Promise<boolean> {
     const { database, budget } = this.data;
     const columns = positions.map((position) => this.source.columns[position]);
@@ -136,7 +146,7 @@ export class RemoteRows {
       source.table?.kind === 'table' && (database.dialect === 'sqlite' || base?.column.family === 'integer');
     if (columns.every(isPlain)) return false;
     const sql = `SELECT COUNT(*) ${this.groupsSql(positions, [], true)} LIMIT 1`;
-    const { rows } = await this.pace.run(this.source.rows, positions.length + 1, () =>
+    const { rows } = await this.pace.run(this.source.rows, this.passesToGroup(positions.length), () =>
       database.query(sql, 1, budget),
     );
     return rows.length > 0;
