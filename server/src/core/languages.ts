@@ -25,7 +25,7 @@ export type ProgramLanguage = Exclude<Language, 'sql' | 'sqldelight'>;
 
 const ALL = Object.keys(LANGUAGES) as Language[];
 
-export const PROGRAM_LANGUAGES = ALL.filter(isProgram);
+const PROGRAM_LANGUAGES = ALL.filter(isProgram);
 /** Without their dots. */
 export const PROGRAM_EXTENSIONS = PROGRAM_LANGUAGES.flatMap((language) => LANGUAGES[language].extensions);
 /** As VS Code and the protocol name them. */
@@ -51,7 +51,8 @@ const CLAUSE = '(?:where|join|left|inner|cross|natural|group|order|limit)\\b';
 
 const KEYWORD = /\b(?:select|update|delete|create|join)(?=\s|\\[nrt]|["'`*])/gi;
 /** A statement starts a string, a line or a parenthesis, or follows the head of an INSERT or a view. */
-const BEFORE_STATEMENT = /(?:^|["'`\r\n({[;)|]|\\[nrt]|\*\/|\b(?:as|explain|plan|into \S+) )[ \t]*$/i;
+const BEFORE_STATEMENT =
+  /(?<=(?:^|["'`\r\n({[;)|]|\\[nrt]|\*\/|\b(?:as|explain|plan|into \S{1,80}) )[ \t]{0,80})/iy;
 const JOIN = /join\s[^;()]{1,100}?\s(?:on\s[^;]{0,100}=|using\s*\()/iy;
 
 /** What must follow a statement's first word. Prose has the words too, but neither the capitals nor the marks of SQL. */
@@ -73,8 +74,7 @@ export function mayHoldSql(text: string, language: Language): boolean {
       pattern.lastIndex = index;
       return pattern.test(text);
     };
-    const startsStatement = (): boolean => BEFORE_STATEMENT.test(text.slice(Math.max(0, index - 80), index));
-    if (/^j/i.test(word) ? matches(JOIN) : startsStatement() && SEQUELS.some(matches)) return true;
+    if (/^j/i.test(word) ? matches(JOIN) : matches(BEFORE_STATEMENT) && SEQUELS.some(matches)) return true;
   }
   return false;
 }

@@ -5,9 +5,9 @@ import { quoteName, quoteTable } from '../../core/quote';
 import { hasUnknownEnding, unknownIn, withoutUnknowns } from '../assumptions';
 import type { ColumnExpression, Cte, Expression, Query, QueryTerm, Select } from '../ast';
 import type { JoinTree, ResolvedSelect, Source, SourceColumn } from '../blocks';
-import { partsOf } from '../conditions';
-import { conjunctsOf, isAggregate } from '../expressions';
+import { conjunctsOf } from '../expressions';
 import { clauses, printNode, printOrderBy, type Surroundings } from './expression';
+import { blankFor, isRecursive, type Role, roleOfTerm } from './roles';
 import { checkView } from './view';
 
 export interface PrintOptions {
@@ -24,9 +24,6 @@ interface WithClause {
   definitions: string[];
   recursive: boolean;
 }
-
-/** What a query may lose: nothing; its unknown filters and LIMIT; or, as a source, its unknown columns too. */
-type Role = 'exact' | 'filter' | 'source';
 
 /** Aliases and CTEs that are used many times over could otherwise multiply without bound. */
 const MOST_NODES = 1_000_000;
@@ -284,27 +281,4 @@ export class QueryPrinter implements Surroundings {
   private get isSqlite(): boolean {
     return this.catalog.syntax.dialect === 'sqlite';
   }
-}
-
-function readsItself(term: QueryTerm, query: Query): boolean {
-  return (
-    'resolved' in term &&
-    term.resolved !== undefined &&
-    term.resolved.sources.some((source) => source.query === query)
-  );
-}
-
-function isRecursive(query: Query): boolean {
-  return query.terms.some((term) => readsItself(term, query));
-}
-
-/** A recursion's filter may be all that ends it. A column decides its steps, and which rows a UNION merges. */
-function roleOfTerm(term: QueryTerm, query: Query, role: Role): Role {
-  if (role === 'exact' || readsItself(term, query)) return 'exact';
-  return isRecursive(query) || query.operators.some((operator) => operator !== 'UNION ALL') ? 'filter' : role;
-}
-
-/** NULL, which must still fold the rows into one where the expression did. */
-function blankFor(expression: Expression): string {
-  return partsOf(expression).some(isAggregate) ? 'MAX(NULL)' : 'NULL';
 }

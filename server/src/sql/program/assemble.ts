@@ -1,9 +1,9 @@
 // Puts the SQL of some pieces together, and records where each stretch of it comes from.
 import type { Range } from '../../core/range';
 import type { Embedding, Run } from '../../core/statement';
+import { constantNamed } from './constants';
 import type { Program } from './grammars';
 import type { Literal } from './literals';
-import { constantNamed } from './names';
 import { type Piece, piecesOf } from './pieces';
 import type { Spelling } from './styles';
 

@@ -7,9 +7,9 @@ import { UNKNOWN_REST } from '../templates';
 import { Assembly } from './assemble';
 import { type Node, type Program, readProgram } from './grammars';
 import { literalNodes, rangeOf, readLiteral } from './literals';
-import { sequelOf } from './names';
 import { type Piece, piecesOf, wholeString } from './pieces';
 import { kindOfSql, OPENING_WORD } from './recognise';
+import { sequelOf } from './sequel';
 import { assignmentOf, isComment } from './shapes';
 import { combined } from './styles';
 

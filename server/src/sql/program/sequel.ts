@@ -1,8 +1,7 @@
-// What a program does under a name: the constants that it defines, and what it adds to a string later.
-import { obtain } from '../../core/collections';
-import { covers, type Range } from '../../core/range';
+// What a program does with a string afterwards: what it appends, and whether it may add more.
 import type { Node, Program } from './grammars';
 import { isLiteral, rangeOf } from './literals';
+import { assignmentTo, mentionsOf } from './mentions';
 import { collectsText, formatOf, JOINER, type Piece, piecesOf, wholeString } from './pieces';
 import { OPENING_WORD } from './recognise';
 import {
@@ -17,7 +16,6 @@ import {
   isList,
   operatorOf,
   unwrapped,
-  withQualifier,
 } from './shapes';
 import type { Style } from './styles';
 
@@ -61,40 +59,6 @@ function isAside({ text }: Node, name: Node): boolean {
     !OPENING_WORD.test(text) &&
     !/\b(return|continue|break)\b/.test(text)
   );
-}
-
-const constants = new WeakMap<Program, Map<string, Constant | null>>();
-
-interface Constant {
-  value: Node;
-  /** The function that it belongs to, if any. */
-  scope?: Range;
-}
-
-/** The expression of a name that is given a value once and for all, in reach of this offset. */
-export function constantNamed(written: string, at: number, program: Program): Node | undefined {
-  const name = /^(?:(?:self|this|static|cls)(?:\.|::))?([A-Za-z_]\w*)$/.exec(written)?.[1];
-  if (!name) return undefined;
-  const constant = obtain(
-    obtain(constants, program, () => new Map()),
-    name,
-    () => findConstant(name, program) ?? null,
-  );
-  return constant && (!constant.scope || covers(constant.scope, at)) ? constant.value : undefined;
-}
-
-function findConstant(name: string, program: Program): Constant | undefined {
-  const mentions = mentionsOf(name, program.root, program);
-  if (mentions.some(({ parent }) => /parameter/.test(parent?.type ?? ''))) return undefined;
-  const [only, ...others] = mentions.flatMap((mention) => assignmentTo(mention) ?? []);
-  if (!only || others.length > 0 || only.appends) return undefined;
-  const scope = functionAround(only.node);
-  const before = program.text.slice(Math.max(0, only.target.startIndex - 40), only.target.startIndex);
-  const isFixed =
-    /^[A-Z][A-Z\d_]+$/.test(name) ||
-    only.node.type === 'const_spec' ||
-    /\b(const|final|val|readonly)\b[\w ]*$/.test(before);
-  return isFixed ? { value: only.value, scope: scope && rangeOf(scope) } : undefined;
 }
 
 interface Holder {
@@ -197,28 +161,6 @@ function usesAfter(statement: Node, name: Node, program: Program): Node[] {
     return statementAround(assignment.node).parent?.id === statement.parent?.id;
   });
   return replaced < 0 ? later : later.slice(0, replaced);
-}
-
-function mentionsOf(word: string, scope: Node, { text, root }: Program): Node[] {
-  const mentions: Node[] = [];
-  for (const { index } of text
-    .slice(scope.startIndex, scope.endIndex)
-    .matchAll(new RegExp(`\\b${word}\\b`, 'g'))) {
-    const start = scope.startIndex + index;
-    const node = root.namedDescendantForIndex(start, start + word.length);
-    // Kotlin's "$name" and Rust's "{name}" are plain text to their grammars.
-    const isInterpolated = /[${]/.test(text[start - 1] ?? '') && node?.type === 'string_content';
-    if (node && (isInterpolated || /identifier$|^(name|constant|instance_variable)$/.test(node.type)))
-      mentions.push(withQualifier(node));
-  }
-  return mentions;
-}
-
-function assignmentTo(mention: Node): (Assignment & { node: Node }) | undefined {
-  let node = mention.parent;
-  if (node && (isEnvelope(node) || node.type === 'variable_declaration')) node = node.parent;
-  const assignment = node && assignmentOf(node);
-  return assignment?.target.equals(mention) ? { ...assignment, node: node! } : undefined;
 }
 
 /** Whether the new value is made from the old one. */
