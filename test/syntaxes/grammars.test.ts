@@ -22,6 +22,7 @@ const SCRIPT = {
     { name: 'comment.line.double-slash.ts', match: '//.*' },
     { name: 'string.quoted.template.ts', begin: '`', end: '`' },
     { name: 'storage.type.ts', match: 'const' },
+    { name: 'meta.tag-call.ts', begin: '(?=\\w+\\.\\w+`)', end: '(?=`)' },
   ],
   repository: {
     'template-substitution-element': { name: 'meta.template.expression.ts', begin: '\\$\\{', end: '\\}' },
@@ -30,7 +31,7 @@ const SCRIPT = {
 
 const INJECTIONS = { 'source.sql': ['jedi-sql.directives'], 'source.ts': ['inline.jedi-sql'] };
 
-let registry;
+let newRegistry;
 
 beforeAll(async () => {
   const wasm = createRequire(import.meta.url).resolve('vscode-oniguruma/release/onig.wasm');
@@ -38,16 +39,17 @@ beforeAll(async () => {
   const ours = ['directives', 'dependencies', 'tagged-templates'].map((name) =>
     JSON.parse(fs.readFileSync(new URL(`../../syntaxes/${name}.tmLanguage.json`, import.meta.url), 'utf8')),
   );
-  registry = new textmate.Registry({
-    onigLib: Promise.resolve(oniguruma),
-    loadGrammar: async (scope) => [HOST, SCRIPT, ...ours].find((grammar) => grammar.scopeName === scope),
-    getInjections: (scope) => INJECTIONS[scope] ?? [],
-  });
+  newRegistry = () =>
+    new textmate.Registry({
+      onigLib: Promise.resolve(oniguruma),
+      loadGrammar: async (scope) => [HOST, SCRIPT, ...ours].find((grammar) => grammar.scopeName === scope),
+      getInjections: (scope) => INJECTIONS[scope] ?? [],
+    });
 });
 
 /** Each coloured token, as "text:kind", where the kind is the last specific word of its scope. */
 async function colours(text, scope = 'source.sql') {
-  const grammar = await registry.loadGrammar(scope);
+  const grammar = await newRegistry().loadGrammar(scope);
   let state = textmate.INITIAL;
   return text.split('\n').flatMap((line) => {
     const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
@@ -124,7 +126,7 @@ describe('tagged templates', () => {
   test.each(['-- note', "'open", '/* open', '\\`name\\`', "'${a}'"])(
     'one that ends in %s ends there',
     async (end) => {
-      expect(await keywords(`sql\`SELECT ${end}\`; const SELECT`)).toEqual(['SELECT:other', 'const:type']);
+      expect(await keywords(`db.sql\`SELECT ${end}\`; const SELECT`)).toEqual(['SELECT:other', 'const:type']);
     },
   );
 
