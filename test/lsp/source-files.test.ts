@@ -40,6 +40,14 @@ test('each language gets hovers, findings with exact ranges, fixes and completio
   }
 });
 
+test("a directive in the program's own comment counts as soon as it is typed", async () => {
+  const { editor, folder } = await openShop('');
+  const file = editor.open(path.join(folder, 'a.ts'), `db.get('${SUM}');`, 'typescript');
+  await file.diagnostic('fan-out');
+  file.replace('db', '// jedi-sql ignore fan-out\ndb');
+  await until(() => file.diagnostics.length === 0);
+});
+
 test('what is inserted is escaped for its string', async () => {
   const { editor, folder } = await openShop('', {
     schema: `${SHOP} CREATE TABLE "order" (item_id REFERENCES items)`,

@@ -9,7 +9,7 @@ export function editingTheExample(workbench) {
     const { window } = stage;
     await window.openFile('orders.sql');
     const hover = await window.hover('SUM(o.total)', { until: 'fan-out' });
-    expect(await hover.innerText()).toMatch(/1,500.*5,254/);
+    expect(await hover.innerText()).toMatch(/513,290\.98.*117,801\.40/);
     await scene(window, 'diagnostic');
 
     await window.quickFix('SUM(o.total)', 'Show the rows behind fan-out', () => scene(window, 'quick-fix'));

@@ -32,7 +32,7 @@ export function manualImages(workbench) {
     await window.openFile('orders.sql');
     await window.palette('View: Toggle Primary Side Bar Visibility');
     await showOnly(
-      'SELECT o.id, o.total, c.name, c.city\nFROM orders o JOIN customers c\nON c.id = o.customer_id;',
+      'SELECT o.total, c.city\nFROM orders o JOIN customers c\nON c.id = o.customer_id WHERE o.total > 900;',
       1,
     );
     await eventually(() => window.editorText()).toContain('1,485 rows');

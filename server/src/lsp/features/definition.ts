@@ -4,13 +4,18 @@ import { findNamed } from '../../sql/names';
 import { findDeclaration } from '../connections/declarations';
 import type { Session } from '../connections/session';
 import type { Context } from '../context';
-import { inSlices } from '../work/timing';
+import { inSlices, waitAtMost } from '../work/timing';
 import { nameAt, originOf, tableOf, type Named } from './name-at';
-import { locate } from './spot';
+import { finderOf, locate } from './spot';
+
+/** An alias needs no catalog, so a server that does not answer must not hold it up for long. */
+const LONGEST_WAIT_MILLISECONDS = 5000;
 
 /** Aliases and CTEs are defined in the statement; tables and columns in DDL, wherever the workspace has it. */
 export async function definition(params: DefinitionParams, context: Context): Promise<Location | null> {
-  const spot = await locate(params, context);
+  const find = finderOf(params, context);
+  await waitAtMost(LONGEST_WAIT_MILLISECONDS, locate(params, context));
+  const spot = await find();
   const resolved = spot?.entry.analysis?.resolved;
   const named = resolved && nameAt(resolved, spot.offset);
   if (!named) return null;

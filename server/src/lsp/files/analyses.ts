@@ -10,15 +10,8 @@ export class Analyses {
   private readonly shelf = new LruCache<string, Analysis>(SHELF_SIZE);
 
   hold(subject: Subject, settingsKey: string, holder: () => void): Analysis {
-    const { text, schema, created, ignoredInFile } = subject.statement;
-    const circumstances = [
-      subject.session?.serial,
-      settingsKey,
-      subject.syntax,
-      schema,
-      created,
-      ignoredInFile,
-    ];
+    const { text, ...inherited } = subject.statement;
+    const circumstances = [subject.session?.serial, settingsKey, subject.syntax, { ...inherited, start: 0 }];
     const key = JSON.stringify(circumstances) + text;
     let analysis = this.held.get(key);
     if (!analysis) {

@@ -1,7 +1,8 @@
 // After GROUP BY, the keys that the select list needs.
 import { CompletionItemKind } from 'vscode-languageserver';
 import { listed } from '../../../core/words';
-import { meaningOfJoin } from '../../../logic/meaning';
+import { fewestThatIdentify } from '../../../logic/keys';
+import { meaningOfJoin, type Determined } from '../../../logic/meaning';
 import { rowName } from '../../../report/meaning-wording';
 import type { Expression } from '../../../sql/ast';
 import type { Source, SourceColumn } from '../../../sql/blocks';
@@ -36,7 +37,7 @@ export function groupingKeys({ blocks: [block], resolved }: Caret, style: Style)
   });
   if (selected.length === 0 || selected.some(({ text }) => text.includes(PLACEHOLDER))) return [];
 
-  const determinedBy = (keys: readonly Key[]): ReturnType<typeof meaning.determinedBy> =>
+  const determinedBy = (keys: readonly Key[]): Determined =>
     meaning.determinedBy(keys.map(({ term }) => term));
   const fewest = (keys: readonly Key[]): Key[] =>
     keys.reduceRight(
@@ -66,15 +67,7 @@ export function groupingKeys({ blocks: [block], resolved }: Caret, style: Style)
     const text = [...new Set(keys.map((key) => key.text))].join(', ');
     const determined = determinedBy(keys);
     const whole = [...sources].filter((source) => determined.has(source));
-    const subjects = whole.filter(
-      (source, at) =>
-        !whole.some(
-          (other, place) =>
-            other !== source &&
-            meaning.determinedBy([other]).has(source) &&
-            (place < at || !meaning.determinedBy([source]).has(other)),
-        ),
-    );
+    const subjects = fewestThatIdentify(whole, (some) => whole.every(meaning.determinedBy(some).has));
     const isWhole = subjects.length > 0 && keys.every(({ term }) => meaning.determinedBy(subjects).has(term));
     const effect = isWhole
       ? `one group for each ${listed(subjects.map(titleOfSource).map(rowName))}`

@@ -23,19 +23,12 @@ export function columnCard(
   const fullName = `${table.name}.${column.name}`;
   const isUnique = declaredKeys(table).some((key) => key.length === 1 && key[0] === column.name);
   const facts = [column.type, !column.nullable && 'not null', isUnique && 'unique'].filter(Boolean);
-  const parents = relationshipsOf(table, known.catalog, known.references).flatMap(
-    ({ child, parent, basis }) => {
-      const at = child.table === table ? child.columns.indexOf(column.name) : -1;
-      return at < 0
-        ? []
-        : [
-            [
-              { code: `${parent.table.name}.${parent.columns[at]}` },
-              basis === 'observed' ? ' (observed)' : '',
-            ],
-          ];
-    },
-  );
+  const parents = relationshipsOf(table, known.catalog, known.references)
+    .filter(({ child }) => child.table === table && child.columns.includes(column.name))
+    .map(({ child, parent, basis }): Prose => {
+      const code = `${parent.table.name}.${parent.columns[child.columns.indexOf(column.name)]}`;
+      return [{ code }, basis === 'observed' ? ' (observed)' : ''];
+    });
   const description = values?.isCurrent ? values.value : undefined;
   const findings = reviewIn(known)?.findings.filter((finding) => columnsOf(finding).includes(fullName));
   const problem = values?.problem && { text: [sentence(`Not counted: ${values.problem}`)] };
