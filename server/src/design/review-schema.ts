@@ -4,7 +4,7 @@ import { isLocalRefusal, Refusal, UnknownTable } from '../core/errors';
 import type { SchemaReview } from '../core/review';
 import type { DataAccess } from '../profile/data';
 import { findTable, sameTableName } from '../sql/names';
-import type { SchemaMigrator } from './analysis';
+import type { Migrations, SchemaMigrator } from './analysis';
 import { DatabaseCounter } from './large-tables';
 import { reviewTable, skipTable, type ReviewedTable, type Skip } from './review-table';
 import { attempt, rowsOf } from './scope';
@@ -47,7 +47,10 @@ export async function reviewSchema(
 
   const analyses = reviewed.flatMap(({ analysis }) => analysis ?? []);
   if (tables.length > 1) report(tables.at(-1)!, tables.length);
-  const { byTable, constraints, whole } = await migrate({ tables: analyses }, data.withFreshBudget());
+  const { byTable, constraints, whole }: Migrations =
+    analyses.length > 0
+      ? await migrate({ tables: analyses }, data.withFreshBudget())
+      : { byTable: new Map() };
   const reviews = reviewed.map(({ review }, i) => {
     const { migration, hindrance } = byTable.get(tables[i]) ?? {};
     const obstacle = review.obstacle && hindrance ? `${review.obstacle} ${hindrance}` : review.obstacle;

@@ -27,7 +27,8 @@ const FRACTION = /^(-?([1-9]\d*|0)?[.,]\d*[1-9]\d*)$/;
 const DATE_ALONE = /^(\d{4}-\d\d-\d\d)([ T]00:00:00)?$/;
 const DAY = /^(\d{4}-\d\d-\d\d([ T]00:00:00)?|\d\d?[./]\d\d?[./]\d{4})$/;
 const DATE_OR_TIME = /^(\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}|\d\d?:\d\d(:|$))/;
-const SENTENCE = /^\s*(\S+\s+){7}\S/;
+/** Eight words or more, or a document in JSON. */
+const FREE_TEXT = /^\s*(\S+\s+){7}\S|^(\[[^]*\]|\{"[^]*\}|\{\})$/;
 const WORDS = /^\D*\p{L}{3}\D*$/u;
 
 export function attributesOf(table: TableInfo, encoded: EncodedTable): Attribute[] {
@@ -46,7 +47,7 @@ export function canDetermine(attribute: Attribute): boolean {
 
 /** Rows share a description or a remark because someone pasted it, and it stands for nothing. */
 export function isFreeText({ name, column }: Attribute): boolean {
-  return soundsLikeFreeText(name) || mostlyMatch(sampleValues(column), SENTENCE);
+  return soundsLikeFreeText(name) || mostlyMatch(sampleValues(column), FREE_TEXT);
 }
 
 /** Whether it holds names of things, rather than numbers or codes. */

@@ -62,7 +62,9 @@ function likeliestFirst(all: readonly Found[], table: TableInfo): Found[] {
     all.some((other) => {
       if (other.column !== one.column) return false;
       const [own, others] = [columnsOf(one.formula), columnsOf(other.formula)];
-      if (own.length > others.length) return isSubset(others, own) && other.exceptions <= one.exceptions;
+      // A formula without a constant is the plainer one, even with an operand more.
+      const isPlainer = own.length > others.length && (one.scaled || !other.scaled);
+      if (isPlainer) return isSubset(others, own) && other.exceptions <= one.exceptions;
       return own.length < others.length && isSubset(own, others) && other.exceptions < one.exceptions;
     });
   const order = ({ column, formula, shape, scaled, exceptions }: Found): number[] => {

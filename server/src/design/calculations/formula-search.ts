@@ -13,7 +13,7 @@ export interface Found extends Comparison {
 }
 
 /** By its number of operands, how many columns a formula is formed from. */
-const MOST_COLUMNS = [0, 300, 60, 20];
+const MOST_COLUMNS = [0, 300, 50, 16];
 const MOST_DRIFT = 0.05;
 const SAMPLED_ROWS = 64;
 const PROBES = 4;

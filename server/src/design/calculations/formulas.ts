@@ -23,6 +23,7 @@ const plus = (a: Formula, b: Formula): Formula => operation(a, '+', b);
 const minus = (a: Formula, b: Formula): Formula => operation(a, '-', b);
 const times = (a: Formula, b: Formula): Formula => operation(a, '*', b);
 const over = (a: Formula, b: Formula): Formula => operation(a, '/', b);
+const percent = (a: Formula): Formula => over(a, { constant: 100 });
 
 export const ITSELF: Shape = { operands: 1, unordered: 0, scalable: true, build: (a) => a, apply: (a) => a };
 export const PRODUCT: Shape = {
@@ -47,12 +48,30 @@ export const SHAPES: Shape[] = [
   { operands: 2, unordered: 0, build: minus, apply: (a, b) => a - b },
   { operands: 2, unordered: 0, build: (a, b) => times(a, minus(ONE, b)), apply: (a, b) => a * (1 - b) },
   { operands: 2, unordered: 0, build: (a, b) => times(a, plus(ONE, b)), apply: (a, b) => a * (1 + b) },
+  {
+    operands: 2,
+    unordered: 0,
+    build: (a, b) => times(a, minus(ONE, percent(b))),
+    apply: (a, b) => a * (1 - b / 100),
+  },
+  {
+    operands: 2,
+    unordered: 0,
+    build: (a, b) => times(a, plus(ONE, percent(b))),
+    apply: (a, b) => a * (1 + b / 100),
+  },
   { operands: 2, unordered: 0, scalable: true, build: over, apply: (a, b) => a / b },
   { operands: 3, unordered: 3, build: (a, b, c) => plus(plus(a, b), c), apply: (a, b, c) => a + b + c },
   { operands: 3, unordered: 2, build: (a, b, c) => minus(plus(a, b), c), apply: (a, b, c) => a + b - c },
   { operands: 3, unordered: 2, build: (a, b, c) => minus(minus(c, a), b), apply: (a, b, c) => c - a - b },
   { operands: 3, unordered: 3, build: (a, b, c) => times(times(a, b), c), apply: (a, b, c) => a * b * c },
   DISCOUNTED_PRODUCT,
+  {
+    operands: 3,
+    unordered: 2,
+    build: (a, b, c) => times(times(a, b), minus(ONE, percent(c))),
+    apply: (a, b, c) => a * b * (1 - c / 100),
+  },
   { operands: 3, unordered: 2, build: (a, b, c) => minus(times(a, b), c), apply: (a, b, c) => a * b - c },
   { operands: 3, unordered: 2, build: (a, b, c) => plus(times(a, b), c), apply: (a, b, c) => a * b + c },
 ];
@@ -89,7 +108,7 @@ export function writeFormula(formula: Formula, nameOf: (column: number) => strin
     const text =
       write(left, isSum(left) && !isSum(part)) +
       (operator === '/' ? division : ` ${operator} `) +
-      write(right, true);
+      write(right, isSum(right) || !isSum(part));
     return enclosed ? `(${text})` : text;
   };
   return write(formula, false);

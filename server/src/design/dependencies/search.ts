@@ -6,11 +6,11 @@ import { groupingCost } from '../../rank/effort';
 import { isNearKey, repeatsEnough, REQUIRED_BITS, searchAllowance, variesEnough } from '../../rank/evidence';
 import { soundsLikeEditStamp, soundsLikeProperName } from '../../rank/name-hints';
 import { spreadOf } from '../../rank/row-groups';
-import { fitOf, type Clusters } from './fit';
+import { fitOf, type Clusters, type Fit } from './fit';
 import { clustersOf, identifies, isForeignKey, type Frame } from './frame';
 import { hasUntestedType, leavesRowsOut, repeatsOneOutcome } from './row-types';
 import { Screen } from './screen';
-import { evidenceFor, isSmallSample, nearlyHolds } from './support';
+import { evidenceFor, isSmallSample, merelyRepeats, nearlyHolds } from './support';
 
 /** Pairs and triples are formed from so many columns, those that look most like keys. */
 export const PAIRED_COLUMNS = 40;
@@ -57,8 +57,18 @@ export function searchTable(frame: Frame, keys: readonly number[][]): Search {
   const measure = (lhs: number[], open: number[], exact?: Set<number>): Determinant[] =>
     open.length > 0 ? measureLeftSide(lhs, screen.survivors(lhs, open, exact), frame) : [];
 
+  const calendars = repeating
+    .filter((position) => !determining.includes(position) && isMoment(attributes[position]))
+    .flatMap((moment) =>
+      measure(
+        [moment],
+        dependents.filter((one) => isCalendarPart(attributes[one], attributes[moment])),
+      ),
+    );
+
   const singles: Determinant[] = [];
-  const twins = new Set<number>();
+  // Within one month, the day of the month only seems to stand for the date.
+  const twins = new Set(calendars.flatMap((calendar) => twinsOf(calendar, frame)));
   for (const column of determining.toSorted((a, b) => ranks[a] - ranks[b])) {
     if (twins.has(column)) continue;
     const found = measure(
@@ -94,10 +104,7 @@ export function searchTable(frame: Frame, keys: readonly number[][]): Search {
     tried.push(...measure(lhs, open, exact));
   }
 
-  for (const moment of repeating.filter((one) => !determining.includes(one) && isMoment(attributes[one]))) {
-    const parts = dependents.filter((one) => isCalendarPart(attributes[one], attributes[moment]));
-    tried.push(...measure([moment], parts));
-  }
+  tried.push(...calendars);
   return {
     determinants: tried.filter(({ lhs }) => lhs.length > 1 || !setAside.has(lhs[0])),
     tried,
@@ -131,18 +138,27 @@ function measureLeftSide(lhs: number[], candidates: number[], frame: Frame): Det
     dependents.set(rhs, {
       exceptions,
       holds: exceptions === 0 || isSupported,
-      bits: isSupported && isFit(rhs) && !repeatsOneOutcome(fit, clusters, column) ? bits : 0,
+      bits: isSupported && isFit(rhs, fit) ? bits : 0,
     });
   }
   return dependents.size > 0 ? [{ lhs, groups, dependents }] : [];
 }
 
 /** Whether the left side has been tested on enough rows, and rows of every type, to speak for a column. */
-function fitnessTest(lhs: number[], clusters: Clusters, frame: Frame): (rhs: number) => boolean {
+function fitnessTest(lhs: number[], clusters: Clusters, frame: Frame): (rhs: number, fit: Fit) => boolean {
   if (isSmallSample(lhs, clusters, frame)) return () => false;
-  if (identifies(lhs, frame)) return () => true;
   let isUntested: boolean | undefined;
-  return (rhs) => !(isUntested ??= hasUntestedType(clusters, frame)) && !leavesRowsOut(clusters, rhs, frame);
+  return (rhs, fit) => {
+    if (
+      repeatsOneOutcome(fit, clusters, frame.attributes[rhs].column) ||
+      merelyRepeats(lhs, rhs, clusters, frame)
+    )
+      return false;
+    return (
+      identifies(lhs, frame) ||
+      !((isUntested ??= hasUntestedType(clusters, frame)) || leavesRowsOut(clusters, rhs, frame))
+    );
+  };
 }
 
 /** A foreign key was singled out by the schema, not by a search: only its right side was chosen. */

@@ -1,7 +1,7 @@
 // Whether the rows bear a dependency out as a rule. docs/ranking.md lists these thresholds.
 import { obtain } from '../../core/collections';
 import type { Column } from '../../fd/codes';
-import { holdsWords } from '../../rank/attributes';
+import { holdsNumbers, holdsWords } from '../../rank/attributes';
 import { isPredictable, surpriseOf } from '../../rank/evidence';
 import { soundsLikeProperName } from '../../rank/name-hints';
 import { spreadOf } from '../../rank/row-groups';
@@ -18,18 +18,25 @@ const FEW_MIX_UPS = 0.1;
 /** Of the rows that would be exceptions without the left side, or without one of its columns. */
 const MOST_UNEXPLAINED = 0.25;
 const MOST_MIX_UPS_OF_AN_IDENTIFIER = 0.06;
-const MOST_MIX_UPS = 0.015;
+const MOST_MIX_UPS = 0.03;
+/** Where less than this share of the rows has another value than the commonest, a tendency comes close to a rule. */
+const LOPSIDED = 0.25;
+const MOST_MIX_UPS_IF_LOPSIDED = 0.01;
 /** In fewer rows, a single counterexample is reason to doubt the rule rather than the row. */
 const ROWS_FOR_A_MIX_UP = 100;
+const GROUPS_FOR_A_SLIP = 15;
 const BITS_OF_A_BROKEN_GROUP = 2;
 const BITS_OF_BEING_NEAR = 10;
 
 /** Where one value is a good guess, so many repeated groups must have another. */
-const UNUSUAL_GROUPS = 8;
+const UNUSUAL_GROUPS = 6;
 /** Where the other left columns nearly do, a further one must matter in this share of their groups. */
 const MIXED_CONTEXTS = 0.1;
 /** And it must tell cases apart, as a kind or a year does, rather than cut the rows into small pieces. */
 const MOST_VALUES_OF_A_QUALIFIER = 64;
+
+const COMPARED_GROUPS = 40;
+const EQUAL_GROUPS = 0.75;
 
 /** By groups too, or one large group would cover for all the others. */
 export function nearlyHolds(
@@ -53,13 +60,16 @@ export function evidenceFor(lhs: readonly number[], rhs: number, fit: Fit, frame
   const mostSplit =
     mixUps <= FEW_MIX_UPS * exceptions ? MOST_SPLIT_BY_SLIPS : isStrict ? MOST_SPLIT_GROUPS : 0;
   if (splitGroups > mostSplit * repeatedGroups) return 0;
+  const mostMixUps = isStrict ? MOST_MIX_UPS_OF_AN_IDENTIFIER : lhs.length === 1 ? MOST_MIX_UPS : 0;
+  const isThin = frame.rows.length < ROWS_FOR_A_MIX_UP;
+  if (isThin && (mixUps > 0 || (exceptions > 0 && repeatedGroups < GROUPS_FOR_A_SLIP))) return 0;
 
   const bitsOf = (context: Column[], column: Column, added?: Column): number => {
     const surprise = surpriseOf(context, column, usual);
     const { unusualRows, unusualGroups, contexts, mixedContexts } = surprise;
-    if (exceptions > MOST_UNEXPLAINED * unusualRows || (mixUps > 0 && surprise.rows < ROWS_FOR_A_MIX_UP))
-      return 0;
-    if (mixUps > (isStrict ? MOST_MIX_UPS_OF_AN_IDENTIFIER : MOST_MIX_UPS) * unusualRows) return 0;
+    if (exceptions > MOST_UNEXPLAINED * unusualRows || mixUps > mostMixUps * unusualRows) return 0;
+    const isLopsided = context.length === 0 && unusualRows < LOPSIDED * surprise.rows;
+    if (isLopsided && mixUps > Math.max(1, MOST_MIX_UPS_IF_LOPSIDED * unusualRows)) return 0;
     if (!isPredictable(surprise, context.length)) return surprise.bits;
     if (lhs.length > 1 && (!added || exceptions > 0 || spreadOf(added).distinct > MOST_VALUES_OF_A_QUALIFIER))
       return 0;
@@ -75,6 +85,21 @@ export function evidenceFor(lhs: readonly number[], rhs: number, fit: Fit, frame
     );
   }
   return exceptions === 0 ? bits : bits - BITS_OF_BEING_NEAR - BITS_OF_A_BROKEN_GROUP * brokenGroups;
+}
+
+/** A column that mostly equals the left side, as the ward at the end does that at the start, is no fact about it. */
+export function merelyRepeats(
+  lhs: readonly number[],
+  rhs: number,
+  { firstRows }: Clusters,
+  { attributes }: Frame,
+): boolean {
+  const rows = [...firstRows.subarray(0, COMPARED_GROUPS)];
+  const [left, right] = [lhs[0], rhs].map((position) => attributes[position].column);
+  return (
+    lhs.length === 1 &&
+    rows.filter((row) => left.cell(row) === right.cell(row)).length > EQUAL_GROUPS * rows.length
+  );
 }
 
 const shiftedColumns = new WeakMap<Column, Column>();
@@ -99,9 +124,14 @@ const SMALL_SAMPLES = {
 };
 
 export function isSmallSample(lhs: readonly number[], clusters: Clusters, frame: Frame): boolean {
-  const worded = lhs.filter((column) => !identifies([column], frame) && holdsWords(frame.attributes[column]));
-  const isProper = worded.some((column) => soundsLikeProperName(frame.attributes[column].name));
+  const plain = lhs
+    .filter((column) => !identifies([column], frame))
+    .map((column) => frame.attributes[column]);
+  const isProper = plain.some(
+    (attribute) => soundsLikeProperName(attribute.name) && !holdsNumbers(attribute),
+  );
   const coded = isForeignKey(lhs, frame) ? 'foreignKeys' : 'codes';
-  const { unseen, groups } = SMALL_SAMPLES[isProper ? 'properNames' : worded.length > 0 ? 'words' : coded];
+  const { unseen, groups } =
+    SMALL_SAMPLES[isProper ? 'properNames' : plain.some(holdsWords) ? 'words' : coded];
   return clusters.rows - clusters.repeatedRows > unseen * clusters.rows && clusters.repeatedGroups < groups;
 }

@@ -21,6 +21,7 @@ export function reviewView(review: SchemaReview, context: Context): HTMLElement 
   const details = tables.map((each, position) =>
     needsAttention(each) ? tableDetail(each, position, context) : undefined,
   );
+  const diagram = diagramView(reviewDiagram(review));
   const gaps = gapSentences(review);
   const items = tasks.map((task, position) => taskItem(task, position, review, details, context));
   const later = items.slice(LEADING_TASKS);
@@ -51,7 +52,7 @@ export function reviewView(review: SchemaReview, context: Context): HTMLElement 
             element('ul', 'card', later),
           ),
       ),
-    diagramView(reviewDiagram(review)),
+    diagram && section('Relationships', diagram),
     tables.length > 0 &&
       section(
         'Tables',
