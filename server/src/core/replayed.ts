@@ -23,7 +23,7 @@ export interface SchemaProblem {
 
 export interface ReplayedCatalog extends Catalog {
   schemaOnly: true;
-  /** Every file of DDL there, also the down steps. */
+  /** Its files, with the down steps but without those that hold only queries. */
   files: string[];
   declarations: (Declaration & { columns: Declaration[] })[];
   problems: SchemaProblem[];

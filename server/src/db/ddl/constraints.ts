@@ -44,7 +44,9 @@ function readKey(reader: DdlReader, schema: Schema, symbol: string | undefined):
   const own = reader.sees('(') || reader.sees('USING') ? undefined : reader.word();
   if (reader.takesOneOf('USING', 'TYPE')) reader.skip();
   const parts = readIndexParts(reader);
-  if (!isForeign) return { kind, name: own ?? symbol, parts, ifNotExists };
+  // On SQLite a constraint's name is not that of its index.
+  const name = reader.dialect === 'mysql' ? (own ?? symbol) : undefined;
+  if (!isForeign) return { kind, name, parts, ifNotExists };
   reader.expect('REFERENCES');
   const parent = { ...readParent(reader, schema), name: symbol, indexName: own };
   return { kind, name: symbol ?? own, parts, parent, ifNotExists };

@@ -51,24 +51,26 @@ export async function linkOfFile(statements: readonly Statement[], context: Link
   const only: Link | undefined = written.length === 1 ? { session: written[0], reason: 'only' } : undefined;
   if (!connections.peer.isTrusted) return only ?? { problem: UNTRUSTED };
   if (scope.isSearching) return { problem: SEARCHING };
-  // One connection in the user's settings serves every workspace, so a database in this one may fit better.
-  const isChosenServer = only?.session?.definition.kind === 'server' && !only.session.barrier;
-  // What was written down is not displaced by a schema that was merely found.
-  const hasRival = sessions.some(
-    ({ definition }) => definition.definedIn === 'found' && definition.kind === 'file',
-  );
-  const isProjects = only?.session?.definition.definedIn === 'project';
-  if (only && (isChosenServer || sessions.length === 1 || (isProjects && !hasRival))) return only;
+  if (only?.session && isUnrivalled(only.session, sessions)) return only;
 
   const local = sessions.filter(({ definition }) => definition.kind !== 'server');
   const fit = await linkByFit(statements, local, context);
-  // A server from .env is offered where nothing else fits, and once it is chosen it beats a mere schema.
-  const servers = sessions.filter(({ definition }) => definition.kind === 'server' && definition.namedIn);
-  const server = servers.find(({ barrier }) => !barrier) ?? servers[0];
-  const fromEnv: Link | undefined = server && { session: server, reason: 'only' };
-  if (!fit.session)
-    return only ?? (local.some(({ catalog }) => catalog) && server?.barrier ? fit : fromEnv) ?? fit;
-  return fromEnv && !server.barrier && fit.session.definition.kind === 'schema' ? fromEnv : fit;
+  const inEnv = sessions.filter(({ definition }) => definition.kind === 'server' && definition.namedIn);
+  // A server from .env beats a mere schema once it is chosen. Until then it is offered where nothing can be read.
+  const allowed = fit.session?.definition.kind === 'file' ? undefined : inEnv.find(({ barrier }) => !barrier);
+  const server = allowed ?? (local.some(({ catalog }) => catalog) ? undefined : inEnv[0]);
+  if (!fit.session && only) return only;
+  return server ? { session: server, reason: 'only' } : fit;
+}
+
+/** One connection in the user's settings serves every workspace, so what is found in this one may fit better. */
+function isUnrivalled(session: Session, all: readonly Session[]): boolean {
+  const { kind, definedIn } = session.definition;
+  if (kind === 'server' && !session.barrier) return true;
+  const others = all.filter((other) => other !== session);
+  return definedIn === 'project'
+    ? others.every(({ definition }) => definition.kind !== 'file')
+    : others.length === 0;
 }
 
 async function linkByFit(
