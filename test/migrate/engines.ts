@@ -107,7 +107,10 @@ export async function expectEveryValueKept(engine, db, before, script) {
   }
   const names = (await engine.objects(db)).map(({ name }) => name);
   const lost = Object.keys(before).filter((name) => !names.includes(name));
-  expect(lost.filter((name) => !script.includes(`The index ${name} goes`))).toEqual([]);
+  expect(
+    lost.filter((name) => !script.includes(`The index ${name} goes`)),
+    script,
+  ).toEqual([]);
   return unfinished;
 }
 

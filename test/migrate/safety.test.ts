@@ -124,7 +124,7 @@ async function holds(engine, ways, runs) {
     outcomes.add(isUnchanged);
     if (way.finishes && HARMLESS.includes(change)) expect(isUnchanged, context).toBe(false);
     if (isUnchanged) continue;
-    const unfinished = await expectEveryValueKept(engine, db, before, script);
+    const unfinished = await expectEveryValueKept(engine, db, before, context);
     if (way.broken) continue;
     expect(unfinished, context).toEqual([]);
     await way.run(script, db, choose);
@@ -185,8 +185,10 @@ suiteNeeding('sqlite3', 'on SQLite', () => {
     'one by one, and one fails': {
       run: driver('', (database, script, { pick }) => {
         const statements = statementsOf(script, 'sqlite');
+        // The closing guard needs nothing but memory, and is taken to run.
+        const guard = statements.findIndex((sql) => sql.includes('CREATE TABLE IF NOT EXISTS temp.'));
         const failing = pick(
-          ...statements.filter((sql) => /^(ALTER|CREATE|INSERT|DROP)(?!.*jedi_sql_verdict)/m.test(sql)),
+          ...statements.slice(0, guard).filter((sql) => /^(ALTER|CREATE|INSERT|DROP)/m.test(sql)),
         );
         statements.forEach((sql) => sql === failing || atOnce(database, sql));
       }),

@@ -22,7 +22,10 @@ export function keepsEveryValue(
   );
   if (removed.length === 0) return computed;
   const rejoin = new Rejoin(table, plan, dialect, aliasFor);
-  const tests = removed.map((column) => identical(rejoin.stored(column), rejoin.value(column), dialect));
+  // In brackets each is one term, and SQLite allows a chain of 1,000.
+  const tests = removed.map(
+    (column) => `(${identical(rejoin.stored(column), rejoin.value(column), dialect)})`,
+  );
   const lines = [
     `(SELECT COUNT(*) = (SELECT COUNT(*) ${rows(table.name)}) AND COUNT(*) = COUNT(CASE WHEN`,
     `  ${tests.join('\n      AND ')} THEN 1 END)`,

@@ -1,6 +1,6 @@
 // Asks the database whether a step would keep every value of today's rows, as strictly as the script will.
 // The review is more lenient: it overlooks missing values and letter case.
-import type { TableInfo } from '../core/catalog';
+import type { ColumnInfo, TableInfo } from '../core/catalog';
 import { isLocalRefusal } from '../core/errors';
 import { isNumeric, namesAt } from '../core/tables';
 import { count } from '../core/words';
@@ -10,9 +10,11 @@ import type { DataAccess } from '../profile/data';
 import { generatesStoredValue } from './formula';
 import { emptyPlan, type Generation, type Move } from './plan';
 import { Rejoin } from './rejoin';
-import { allFilled, identical, written } from './sql-text';
+import { allFilled, identical, qualifiedBy, written } from './sql-text';
 import { askRow } from './stored-schema';
 
+/** So many columns are checked in one query. SQLite allows a result 2,000. */
+const BATCH = 200;
 /** Keys that are longer on average are prose. */
 const LONGEST_USUAL_KEY = 40;
 
@@ -20,11 +22,44 @@ const LONGEST_USUAL_KEY = 40;
 type Test = [reason: string, sql: string];
 
 /** For each column, why it cannot move, or is not worth moving. */
-export function objectionsToMoving(
+export async function objectionsToMoving(
   move: Move,
   columns: number[],
   data: DataAccess,
 ): Promise<(string | undefined)[]> {
+  const reasons: (string | undefined)[] = [];
+  for (let at = 0; at < columns.length; at += BATCH) {
+    reasons.push(...(await objectionsToBatch(move, columns.slice(at, at + BATCH), data)));
+  }
+  const moving = reasons.filter((reason) => !reason).length;
+  if (moving === 0 || move.parent || move.columns.length > 0) return reasons;
+  const waste = await objectionToNewTable(move, moving, data);
+  return reasons.map((reason) => reason ?? waste);
+}
+
+async function objectionToNewTable(
+  { table, key }: Move,
+  columns: number,
+  data: DataAccess,
+): Promise<string | undefined> {
+  const { dialect } = data.database;
+  const names = qualifiedBy('', namesAt(table, key), dialect);
+  const sql = `SELECT COUNT(*), SUM(size), AVG(width) FROM (
+    SELECT COUNT(*) AS size, ${dialect === 'sqlite' ? 'LENGTH' : 'CHAR_LENGTH'}(MIN(${names[0]})) AS width
+    FROM ${written(table.name, dialect)} WHERE ${allFilled(names)} GROUP BY ${names.join(', ')}) g`;
+  const [objection] = await objections(sql, [table], data, ([keys, rows, width]) => {
+    if (width > LONGEST_USUAL_KEY) return [`${listedAt(table, key)} is too wordy to key a table`];
+    const isWasteful = keys * (key.length + columns) > rows * columns;
+    return [
+      isWasteful
+        ? `a table keyed by ${listedAt(table, key)} would store more values than it saves`
+        : undefined,
+    ];
+  });
+  return objection;
+}
+
+function objectionsToBatch(move: Move, columns: number[], data: DataAccess): Promise<(string | undefined)[]> {
   const { table, key, parent } = move;
   const { dialect } = data.database;
   const rejoin = new Rejoin(table, emptyPlan(), dialect);
@@ -42,34 +77,32 @@ export function objectionsToMoving(
     // SQLite writes a whole REAL with a fraction.
     const part =
       info.family === 'float' ? `REPLACE(${asText(`MIN(${sql})`)}, '.0', '')` : asText(`MIN(${sql})`);
-    const isPart = groups.map((whole) => `INSTR(${asText(`MIN(${whole})`)}, ${part}) > 0`).join(' OR ');
+    const wholes = groups.filter((_, i) => isPrintable(info) && isPrintable(table.columns[key[i]]));
+    const isPart = wholes.map((whole) => `INSTR(${asText(`MIN(${whole})`)}, ${part}) > 0`).join(' OR ') || 0;
     return `COUNT(${sql}) AS filled${i}, COUNT(DISTINCT ${spelling}) + (COUNT(${sql}) < COUNT(*)) AS ways${i},
       ${isPart} AS part${i}`;
   });
   const tests = columns.map((_, i) => testsOfColumn(move, i));
-  const items = ['SUM(placed)', 'SUM(placed * size)', ...tests.flat().map(([, sql]) => sql)];
+  const items = tests.flat().map(([, sql]) => sql);
   const sql = `SELECT ${items.join(', ')} FROM (
-    SELECT MIN(${allFilled(groups)}) AS placed, MIN(${blanks.join(' OR ') || 0}) AS blank, COUNT(*) AS size,
-      ${dialect === 'sqlite' ? 'LENGTH' : 'CHAR_LENGTH'}(MIN(${groups[0]})) AS width, ${measures.join(', ')}
+    SELECT MIN(${allFilled(groups)}) AS placed, MIN(${blanks.join(' OR ') || 0}) AS blank,
+      ${measures.join(', ')}
     ${rejoin.from().join(' ')} GROUP BY ${groups.join(', ')}) g`;
 
-  return objections(sql, columns, data, ([keys, rows, ...answers]) => {
-    const reasons = tests.map((own, i) => own.find((_, n) => answers[i * own.length + n] > 0)?.[0]);
-    const moving = reasons.filter((reason) => !reason).length;
-    const isWasteful = !parent && move.columns.length === 0 && keys * (key.length + moving) > rows * moving;
-    const waste = `a table keyed by ${listedAt(table, key)} would store more values than it saves`;
-    return reasons.map((reason) => reason ?? (isWasteful ? waste : undefined));
-  });
+  return objections(sql, columns, data, (answers) =>
+    tests.map((own, i) => own.find((_, n) => answers[i * own.length + n] > 0)?.[0]),
+  );
+}
+
+function isPrintable({ family }: ColumnInfo): boolean {
+  return family !== 'binary' && family !== 'other';
 }
 
 function testsOfColumn({ table, key, parent }: Move, i: number): Test[] {
   const [all, any] = [listedAt(table, key), namesAt(table, key).join(' or ')];
-  const forNewTable: Test[] = [
-    [`it is a part of ${any}, and so is better computed than looked up`, `MIN(part${i})`],
-    [`${all} is too wordy to key a table`, `AVG(width) > ${LONGEST_USUAL_KEY}`],
-  ];
+  const isPart: Test = [`it is a part of ${any}, and so is better computed than looked up`, `MIN(part${i})`];
   return [
-    ...(parent ? [] : forNewTable),
+    ...(parent ? [] : [isPart]),
     [
       `it has values in rows ${parent ? `with no match in ${parent.table.name}` : `where ${any} is NULL`}`,
       `MAX(NOT placed AND filled${i} > 0)`,
