@@ -84,3 +84,10 @@ test.each([
   expect(columns).toEqual({ routes: 'id,name', trips: 'id,route_id,fare' });
   expect(script).toContain(`fare stays: it belongs in routes, but ${reason}`);
 });
+
+test('500 columns move at once', async () => {
+  const names = Array.from({ length: 500 }, (_, n) => `c${n}`);
+  const row = (i) => [i, `Z${i % 30}`, ...names.map((name) => `${name}v${i % 30}`)];
+  const { columns } = await migrate(sqlite, table('t', `${ID}, zip TEXT, ${names}`, 120, row));
+  expect(columns.t.split(',').length).toBeLessThan(4);
+});

@@ -7,6 +7,9 @@ import type { NewKey, Plan } from './plan';
 import { Rejoin, type Aliaser } from './rejoin';
 import { allFilled, equalities, identical, qualifiedBy, written } from './sql-text';
 
+/** More could pass the limits on the depth of an expression and on the tables in a join. */
+const COLUMNS_IN_A_PROOF = 20;
+
 /** True when the joins give back each row of `source`, once, with every value that it is to lose. */
 export function keepsEveryValue(
   { table, removed, generations }: TableChange,
@@ -20,18 +23,23 @@ export function keepsEveryValue(
     (generation) =>
       `NOT EXISTS (SELECT 1 ${rows(source)} WHERE NOT (${generatesStoredValue(generation, dialect)}))`,
   );
-  if (removed.length === 0) return computed;
-  const rejoin = new Rejoin(table, plan, dialect, aliasFor);
-  // In brackets each is one term, and SQLite allows a chain of 1,000.
-  const tests = removed.map(
-    (column) => `(${identical(rejoin.stored(column), rejoin.value(column), dialect)})`,
+  const rejoined = inBatches(removed, COLUMNS_IN_A_PROOF).map((columns) => {
+    const rejoin = new Rejoin(table, plan, dialect, aliasFor);
+    const tests = columns.map((column) => identical(rejoin.stored(column), rejoin.value(column), dialect));
+    const lines = [
+      `(SELECT COUNT(*) = (SELECT COUNT(*) ${rows(table.name)}) AND COUNT(*) = COUNT(CASE WHEN`,
+      `  ${tests.join('\n      AND ')} THEN 1 END)`,
+      ...rejoin.from(source),
+    ];
+    return `${lines.join('\n    ')})`;
+  });
+  return [...rejoined, ...computed];
+}
+
+export function inBatches<T>(items: readonly T[], size: number): T[][] {
+  return Array.from({ length: Math.ceil(items.length / size) }, (_, i) =>
+    items.slice(i * size, (i + 1) * size),
   );
-  const lines = [
-    `(SELECT COUNT(*) = (SELECT COUNT(*) ${rows(table.name)}) AND COUNT(*) = COUNT(CASE WHEN`,
-    `  ${tests.join('\n      AND ')} THEN 1 END)`,
-    ...rejoin.from(source),
-  ];
-  return [`${lines.join('\n    ')})`, ...computed];
 }
 
 export function hasNoOrphans(child: Place, parent: Place, dialect: Dialect, aliasFor: Aliaser): string {

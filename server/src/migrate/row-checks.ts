@@ -9,6 +9,7 @@ import { listedAt } from '../design/labels';
 import type { DataAccess } from '../profile/data';
 import { generatesStoredValue } from './formula';
 import { emptyPlan, type Generation, type Move } from './plan';
+import { inBatches } from './proofs';
 import { Rejoin } from './rejoin';
 import { allFilled, identical, qualifiedBy, written } from './sql-text';
 import { askRow } from './stored-schema';
@@ -28,9 +29,8 @@ export async function objectionsToMoving(
   data: DataAccess,
 ): Promise<(string | undefined)[]> {
   const reasons: (string | undefined)[] = [];
-  for (let at = 0; at < columns.length; at += BATCH) {
-    reasons.push(...(await objectionsToBatch(move, columns.slice(at, at + BATCH), data)));
-  }
+  for (const batch of inBatches(columns, BATCH))
+    reasons.push(...(await objectionsToBatch(move, batch, data)));
   const moving = reasons.filter((reason) => !reason).length;
   if (moving === 0 || move.parent || move.columns.length > 0) return reasons;
   const waste = await objectionToNewTable(move, moving, data);
