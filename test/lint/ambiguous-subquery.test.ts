@@ -31,4 +31,5 @@ test.each([
   `SELECT ${TOTAL.replace('o.total', 'MAX(o.total)')} FROM customers c`,
   "SELECT * FROM customers WHERE country = (SELECT country FROM customers WHERE city = 'Lyon')",
   'SELECT * FROM orders WHERE customer_id = (SELECT id FROM customers WHERE name = ?)',
+  'SELECT * FROM items WHERE order_id = (SELECT id FROM orders WHERE discount = ?)',
 ])('is silent on %s', (sql) => check(sql));

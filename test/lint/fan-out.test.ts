@@ -33,6 +33,13 @@ test('has the same subject under other aliases', async () => {
   expect(other.subject).toBe(one.subject);
 });
 
+test('keeps the subject that stored dismissals name', async () => {
+  const [finding] = await check(
+    `SELECT «SUM(CASE WHEN c.id > 0 THEN o.total END)» ${JOIN} JOIN customers c ON c.id = o.customer_id`,
+  );
+  expect(finding.subject).toBe('SUM(customers.id, orders.total) with items');
+});
+
 test.each([
   `SELECT o.customer_id, «AVG(total)» ${JOIN} GROUP BY 1`,
   `SELECT «COUNT(o.id)» ${JOIN}`,

@@ -1,7 +1,7 @@
 import type { CallExpression, Expression } from '../sql/ast';
 import type { Block, Source, SourceColumn } from '../sql/blocks';
 import { childrenOf, columnsIn, conjunctsOf, isAggregate, sameExpression } from '../sql/expressions';
-import { groupKeysOf, hasOperator, outputsOf, partsOf } from '../sql/conditions';
+import { groupKeysOf, hasOperator, outputsOf, ownSources, partsOf } from '../sql/conditions';
 import { numberIn, OUTCOMES } from './comparisons';
 
 const PREDICATES = ['=', '<>', '<', '<=', '>', '>=', '<=>', 'IS', 'IS NOT', 'AND', 'OR', 'XOR'];
@@ -49,6 +49,11 @@ export function isTally(call: Call): boolean {
 export function sourcesRead(call: Call, block: Block): Source[] {
   const columns = call.args.flatMap(valueColumns);
   return block.sources.filter((source) => columns.some((column) => column.source === source));
+}
+
+/** Those, and the sources that its conditions read. */
+export function sourcesNamedIn(call: Call, block: Block): Source[] {
+  return ownSources({ ...call, over: undefined, orderBy: undefined }, block);
 }
 
 function valueColumns(expression: Expression): SourceColumn[] {

@@ -56,9 +56,9 @@ export function textIn(expression: Expression): string | undefined {
   return expression.kind === 'literal' && expression.type === 'string' ? expression.value : undefined;
 }
 
-/** `column IS NULL` or its opposite, standing nowhere in the text. */
-export function nullTest(column: SourceColumn, operator: 'IS' | 'IS NOT'): Expression {
-  const left = columnExpression(column);
+/** `operand IS NULL` or its opposite, standing nowhere in the text. */
+export function nullTest(operand: SourceColumn | Expression, operator: 'IS' | 'IS NOT'): Expression {
+  const left = 'kind' in operand ? operand : columnExpression(operand);
   const { range } = left;
   return {
     kind: 'binary',

@@ -6,7 +6,7 @@ import { isReferencing, originOf } from '../logic/references';
 import type { Source, SourceColumn } from '../sql/blocks';
 import { conditionsOf, equalitiesIn, ownSources, plainColumns } from '../sql/conditions';
 import { findNamed } from '../sql/names';
-import { keysOf, type Call } from './aggregates';
+import { keysOf, sourcesNamedIn, type Call } from './aggregates';
 import { isSelective } from './nesting';
 import { columnsToHold } from './rows/result-rows';
 import type { BlockContext } from './rule';
@@ -92,7 +92,7 @@ export function crossedBranches(call: Call, context: BlockContext): Source[] {
       ownSources(part, block).filter((each) => grain.includes(each)).length > 1,
   );
   if (tables.size < grain.length || isCompared) return [];
-  const read = ownSources({ ...call, over: undefined }, block);
+  const read = sourcesNamedIn(call, block);
   const meant = branches.filter((source) => read.includes(source));
   return meant.length > 0 ? meant : branches.length === grain.length ? branches : [];
 }

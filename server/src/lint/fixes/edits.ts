@@ -84,7 +84,7 @@ export function removalFromWhere(
 }
 
 /** Where WHERE ends, or else FROM. */
-export function endOfWhere(block: Block, text: string): number {
+function endOfWhere(block: Block, text: string): number {
   return block.where ? withParentheses(block.where.condition.range, text).end : block.fromRange.end;
 }
 

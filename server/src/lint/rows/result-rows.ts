@@ -15,6 +15,7 @@ import {
   plainColumn,
   whereConjuncts,
 } from '../../sql/conditions';
+import { nullTest } from '../comparisons';
 import { whereOf } from '../inline';
 import type { BlockContext } from '../rule';
 import { haveRows } from './ask';
@@ -61,6 +62,11 @@ async function findRows(
     const timed = asOfNow(condition, catalog.syntax.dialect);
     if (isKnown(timed, context)) measurable.set(condition, timed);
     else open.push(condition);
+  }
+  // Whatever the value is, it equals no NULL.
+  for (const condition of open) {
+    const [compared] = singleValuedIn(condition, block);
+    if (compared && isKnown(compared, context)) measurable.set(condition, nullTest(compared, 'IS NOT'));
   }
   const joining = joinsIn(block.from).flatMap((join) => join.conditions);
   if (open.some((condition) => joining.includes(condition) && ownSources(condition, block).length > 1)) {

@@ -6,7 +6,7 @@ import { isReferencing } from '../../logic/references';
 import { soundsLikeUnitPrice } from '../../rank/name-hints';
 import type { Expression } from '../../sql/ast';
 import type { Source } from '../../sql/blocks';
-import { joinsIn, ownColumns, ownSources, readsOnly, sourcesOf, whereConjuncts } from '../../sql/conditions';
+import { joinsIn, ownColumns, readsOnly, sourcesOf, whereConjuncts } from '../../sql/conditions';
 import { isAggregate, sameExpression } from '../../sql/expressions';
 import { wordSet } from '../../sql/keywords';
 import { excerptAt, subjectOfColumns, subjectOfSources } from '../../sql/labels';
@@ -16,6 +16,7 @@ import {
   isTally,
   keepsOnlySingleRows,
   keysOf,
+  sourcesNamedIn,
   sourcesRead,
   withoutRepeats,
   type Call,
@@ -92,7 +93,7 @@ async function checkResult(context: BlockContext): Promise<void> {
 
 function subjectOf(call: Call, { block }: BlockContext): string {
   const columns = call.args.flatMap((argument) => ownColumns(argument, block));
-  const read = isTally(call) ? [] : sourcesRead(call, block);
+  const read = isTally(call) ? [] : sourcesNamedIn(call, block);
   const others = block.sources.filter((source) => !read.includes(source));
   return `${call.name}(${subjectOfColumns(columns)}) with ${subjectOfSources(others)}`;
 }
@@ -178,9 +179,7 @@ function judgeByKeys(
   const many = declaredToMany([...unit, ...keysOf(call, block)], context);
   if (!many) return undefined;
   // A condition on the child may pick one of them.
-  const isChosen =
-    !isTally(call) &&
-    ownSources({ ...call, over: undefined, orderBy: undefined }, block).includes(many.child);
+  const isChosen = !isTally(call) && sourcesNamedIn(call, block).includes(many.child);
   return {
     message:
       `By the declared keys, the join can repeat each ${namesOf(unit, block)} row, once for each of its rows in ` +
