@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { makeSqlite } from '../support/sqlite';
 import { rowsOf, ruleChecker } from '../support/rules';
+import { lintSql } from '../support/service';
 import { SHOP } from './shop';
 
 const db = makeSqlite(`${SHOP}
@@ -26,6 +27,24 @@ test('allows that a price may be due for each joined row', () =>
     'SELECT «SUM(p.price)» FROM products p JOIN items i ON i.product_id = p.id',
     /If it is due once for each/,
   ));
+
+describe('a value that is looked up for each trip', () => {
+  const trips = makeSqlite(`
+    CREATE TABLE fares (id INTEGER PRIMARY KEY, amount INT); INSERT INTO fares VALUES (1, 3);
+    CREATE TABLE lines (id INTEGER PRIMARY KEY, budget INT, stops INT, points INT); INSERT INTO lines VALUES (1, 90, 7, 2);
+    CREATE TABLE trips (fare_id INT REFERENCES fares, line_id INT REFERENCES lines); INSERT INTO trips VALUES (1, 1), (1, 1);`);
+
+  test.each([
+    ['f.amount', []],
+    ['l.points', []],
+    ['l.stops', ['information']],
+    ['l.budget', ['warning']],
+  ])('%s gets %j', async (column, severities) => {
+    const from = 'FROM trips t JOIN fares f ON f.id = t.fare_id JOIN lines l ON l.id = t.line_id';
+    const findings = await lintSql(trips, `SELECT SUM(${column}) ${from}`);
+    expect(findings.map(({ severity }) => severity)).toEqual(severities);
+  });
+});
 
 test('has the same subject under other aliases', async () => {
   const [one] = await check(`SELECT «SUM(o.total)» ${JOIN}`);

@@ -3,6 +3,7 @@ import type { Severity } from '../core/rule-codes';
 import { soundsLikeUnitPrice, wordsOf } from '../rank/name-hints';
 import type { Source } from '../sql/blocks';
 import { ownColumns } from '../sql/conditions';
+import { sourceLabel } from '../sql/labels';
 import type { Call } from './aggregates';
 import type { BlockContext } from './rule';
 import { leavesOf } from './to-many';
@@ -31,9 +32,13 @@ export function severityOfRepeats(
   if (!isLookedUp) return endIn(PER_USE) && others.length === 0 ? 'information' : 'warning';
 
   const isUnit = (name: string): boolean =>
-    soundsLikeUnitPrice(name) || wordsOf(name).some((word) => /^(unit|per)$/.test(word));
+    soundsLikeUnitPrice(name) ||
+    wordsOf(name).some((word) => /^(unit|per|hourly|daily|nightly|charge|wage|rent)$/.test(word));
   if (names.some((name) => wordsOf(name).includes('total'))) return 'warning';
-  if (endIn(PER_USE) || names.some(isUnit)) return undefined;
+  const isPriceList = sources.every((source) =>
+    /^(price|rate|fee|fare|tariff)s?$/.test(wordsOf(sourceLabel(source)).at(-1) ?? ''),
+  );
+  if (endIn(PER_USE) || names.some(isUnit) || isPriceList) return undefined;
   if (names.some((name) => wordsOf(name).some((word) => HOLDING.test(word)))) return 'warning';
   // A table that refers to nothing is usually a list to look things up in.
   const isList = sources.every(({ table }) => table?.foreignKeys.length === 0);
