@@ -18,12 +18,12 @@ export async function measureMigrations(): Promise<void> {
         const text = `-- +goose Up\n${migrationOf(step, dialect)}\n-- +goose Down\nSELECT 1;\n`;
         fs.writeFileSync(path.join(folder, `${step + 1}_change.sql`), text);
       }
-      const began = performance.now();
+      const [began, usage] = [performance.now(), process.cpuUsage()];
       const database = await openDatabase({ dialect: 'ddl', paths: [folder] });
       const { tables } = await database.catalog();
-      const replayed = performance.now();
+      const [replayed, { user, system }] = [performance.now(), process.cpuUsage(usage)];
       await database.version();
-      const times = [replayed - began, performance.now() - replayed].map(Math.round);
+      const times = [replayed - began, (user + system) / 1000, performance.now() - replayed].map(Math.round);
       rows.push([dialect, tables.filter((table) => !table.problem).length, ...times]);
     } finally {
       fs.rmSync(folder, { recursive: true });
@@ -31,7 +31,7 @@ export async function measureMigrations(): Promise<void> {
   }
   printTable(
     `${MIGRATIONS} migrations`,
-    ['Dialect', 'Tables and views', 'Replay, ms', 'Check for changes, ms'],
+    ['Dialect', 'Tables and views', 'Replay, ms', 'Its CPU time, ms', 'Check for changes, ms'],
     rows,
   );
 }

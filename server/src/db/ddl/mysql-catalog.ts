@@ -28,7 +28,7 @@ function settleViews(tables: readonly Table[], schema: Schema): Map<Table, strin
     if (!table.view || table.problem) continue;
     schema.current = table.schema;
     const now = columnsOfQuery(table.view.query, table, schema);
-    if (now.problem) table.problem = `the view cannot be read: ${now.problem}`;
+    if (now.problem) table.problem = now.problem;
     else if (table.columns.length === 0 || namesOf(now) === namesOf(table)) {
       table.columns = now.columns;
       definitions.set(table, table.view.query);
