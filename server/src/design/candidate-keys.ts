@@ -87,11 +87,18 @@ export function recommendedKey(
 ): number[] | undefined {
   if (table.primaryKey.length > 0) return undefined;
   const attributes = attributesOf(table, encoded);
-  return keys.find(({ columns }) =>
-    columns.every(
-      (position) =>
-        determinantRank(attributes[position]) < 2 &&
-        spreadOf(encoded.columns[position]).filled === encoded.rows,
-    ),
+  const isMeant = (position: number): boolean =>
+    determinantRank(attributes[position]) < 2 && spreadOf(encoded.columns[position]).filled === encoded.rows;
+  // A trip and a stop are unique until a trip makes a loop. A trip and a sequence number may be the real key.
+  const hasRival = (key: number[]): boolean =>
+    attributes.some(
+      (other, position) =>
+        !key.includes(position) &&
+        !isAmount(other) &&
+        key.some((_, i) => isUnique(key.with(i, position).map((at) => encoded.columns[at]))),
+    );
+  return keys.find(
+    ({ columns, basis }) =>
+      columns.every(isMeant) && (basis === 'declared' || columns.length === 1 || !hasRival(columns)),
   )?.columns;
 }

@@ -10,7 +10,7 @@ import { fitOf, type Clusters, type Fit } from './fit';
 import { clustersOf, identifies, isForeignKey, type Frame } from './frame';
 import { hasUntestedType, leavesRowsOut, repeatsOneOutcome } from './row-types';
 import { Screen } from './screen';
-import { evidenceFor, isSmallSample, merelyRepeats, nearlyHolds } from './support';
+import { evidenceFor, isSmallSample, nearlyHolds } from './support';
 
 /** Pairs and triples are formed from so many columns, those that look most like keys. */
 export const PAIRED_COLUMNS = 40;
@@ -149,11 +149,7 @@ function fitnessTest(lhs: number[], clusters: Clusters, frame: Frame): (rhs: num
   if (isSmallSample(lhs, clusters, frame)) return () => false;
   let isUntested: boolean | undefined;
   return (rhs, fit) => {
-    if (
-      repeatsOneOutcome(fit, clusters, frame.attributes[rhs].column) ||
-      merelyRepeats(lhs, rhs, clusters, frame)
-    )
-      return false;
+    if (repeatsOneOutcome(fit, clusters, frame.attributes[rhs].column)) return false;
     return (
       identifies(lhs, frame) ||
       !((isUntested ??= hasUntestedType(clusters, frame)) || leavesRowsOut(clusters, rhs, frame))

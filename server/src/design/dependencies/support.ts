@@ -23,8 +23,10 @@ const MOST_MIX_UPS = 0.03;
 const LOPSIDED = 0.25;
 const MOST_MIX_UPS_IF_LOPSIDED = 0.01;
 /** In fewer rows, a single counterexample is reason to doubt the rule rather than the row. */
-const ROWS_FOR_A_MIX_UP = 100;
-const GROUPS_FOR_A_SLIP = 15;
+const FEW_ROWS = 100;
+/** And so many groups must repeat: in any case, unless the left side is declared in a key; and to forgive a slip. */
+const GROUPS_IN_FEW_ROWS = 10;
+const GROUPS_FOR_A_SLIP = 20;
 const BITS_OF_A_BROKEN_GROUP = 2;
 const BITS_OF_BEING_NEAR = 10;
 
@@ -34,9 +36,6 @@ const UNUSUAL_GROUPS = 6;
 const MIXED_CONTEXTS = 0.1;
 /** And it must tell cases apart, as a kind or a year does, rather than cut the rows into small pieces. */
 const MOST_VALUES_OF_A_QUALIFIER = 64;
-
-const COMPARED_GROUPS = 40;
-const EQUAL_GROUPS = 0.75;
 
 /** By groups too, or one large group would cover for all the others. */
 export function nearlyHolds(
@@ -61,7 +60,7 @@ export function evidenceFor(lhs: readonly number[], rhs: number, fit: Fit, frame
     mixUps <= FEW_MIX_UPS * exceptions ? MOST_SPLIT_BY_SLIPS : isStrict ? MOST_SPLIT_GROUPS : 0;
   if (splitGroups > mostSplit * repeatedGroups) return 0;
   const mostMixUps = isStrict ? MOST_MIX_UPS_OF_AN_IDENTIFIER : lhs.length === 1 ? MOST_MIX_UPS : 0;
-  const isThin = frame.rows.length < ROWS_FOR_A_MIX_UP;
+  const isThin = frame.rows.length < FEW_ROWS;
   if (isThin && (mixUps > 0 || (exceptions > 0 && repeatedGroups < GROUPS_FOR_A_SLIP))) return 0;
 
   const bitsOf = (context: Column[], column: Column, added?: Column): number => {
@@ -87,21 +86,6 @@ export function evidenceFor(lhs: readonly number[], rhs: number, fit: Fit, frame
   return exceptions === 0 ? bits : bits - BITS_OF_BEING_NEAR - BITS_OF_A_BROKEN_GROUP * brokenGroups;
 }
 
-/** A column that mostly equals the left side, as the ward at the end does that at the start, is no fact about it. */
-export function merelyRepeats(
-  lhs: readonly number[],
-  rhs: number,
-  { firstRows }: Clusters,
-  { attributes }: Frame,
-): boolean {
-  const rows = [...firstRows.subarray(0, COMPARED_GROUPS)];
-  const [left, right] = [lhs[0], rhs].map((position) => attributes[position].column);
-  return (
-    lhs.length === 1 &&
-    rows.filter((row) => left.cell(row) === right.cell(row)).length > EQUAL_GROUPS * rows.length
-  );
-}
-
 const shiftedColumns = new WeakMap<Column, Column>();
 
 function withMissingAsValue(column: Column): Column {
@@ -124,6 +108,9 @@ const SMALL_SAMPLES = {
 };
 
 export function isSmallSample(lhs: readonly number[], clusters: Clusters, frame: Frame): boolean {
+  const isDeclared = lhs.every((column) => frame.ranks[column] === 0);
+  if (frame.rows.length < FEW_ROWS && clusters.repeatedGroups < GROUPS_IN_FEW_ROWS && !isDeclared)
+    return true;
   const plain = lhs
     .filter((column) => !identifies([column], frame))
     .map((column) => frame.attributes[column]);
