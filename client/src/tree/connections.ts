@@ -43,7 +43,8 @@ export async function connectionNodes(asker: Asker): Promise<TreeNode[]> {
       description: notes.filter(Boolean).join(' · '),
       details: [DEFINED_IN[connection.definedIn], connection.problem],
       icon: state === 'failed' ? WARNING_ICON : icon(iconOf(connection)),
-      connection,
+      // A connection's first use changes nothing in sight, and a redraw would close any open menu.
+      connection: state === 'idle' ? { ...connection, state: 'ready' } : connection,
       stale: { connection: id },
       text: connection.address,
       children: (limit) =>

@@ -1,7 +1,7 @@
 import path from 'node:path';
 import { expect, test } from 'vitest';
 import { folderWith } from '../../support/cli';
-import { useMariaDb } from '../../support/mariadb';
+import { useServer } from '../../support/servers';
 import { makeSqlite, scratchFolder } from '../../support/sqlite';
 import { valuesOf } from '../../support/tables';
 import { eventually, filesUnder, scene, textOf, useWindow } from '../stage';
@@ -67,7 +67,7 @@ export function manyConnections(workbench) {
 }
 
 export function mariaDbConnection(workbench) {
-  const server = useMariaDb(['--userstat=1']);
+  const server = useServer('MariaDB', ['--userstat=1']);
   let shop, legacy;
   const stage = useWindow(workbench, async () => {
     shop = await server.makeDatabase(shopScript(240), { name: 'shop' });

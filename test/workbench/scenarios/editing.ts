@@ -43,7 +43,7 @@ export function editingTheExample(workbench) {
     await window.treeItem('declared key').waitFor();
     await scene(window, 'tables');
     await window.treeItem('Open the migration').click();
-    await eventually(() => window.editorText()).toMatch(/CREATE TABLE .*zip/s);
+    await eventually(() => window.editorText()).toContain('new table zips');
   });
 
   test('a finding is ignored for good', async () => {

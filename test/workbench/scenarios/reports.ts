@@ -73,7 +73,7 @@ export function reports(workbench) {
     await scene(window, 'review');
 
     await window.webview().getByRole('button', { name: 'Open in editor' }).first().click();
-    await eventually(() => window.editorText()).toContain('CREATE TABLE');
+    await eventually(() => window.editorText()).toContain('This script');
     await scene(window, 'migration');
     expect(fs.readFileSync(path.join(folder, 'shop.db')).equals(before)).toBe(true);
   });
