@@ -62,8 +62,6 @@ export function useServer(name, options = []) {
   return server;
 }
 
-export const useMariaDb = (options = []) => useServer('MariaDB', options);
-
 export function urlOf({ user, password, host, port, database }) {
   const account = [user, password].filter(Boolean).map(encodeURIComponent).join(':');
   return `mysql://${account}@${host}:${port}/${encodeURIComponent(database ?? '')}`;
@@ -224,12 +222,6 @@ export class Server {
       ...QUICK,
       ...KINDS[this.name].storage,
     ];
-  }
-}
-
-export class MariaDb extends Server {
-  constructor(options = []) {
-    super('MariaDB', options);
   }
 }
 

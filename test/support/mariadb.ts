@@ -1,1 +1,0 @@
-export { MariaDb, urlOf, useMariaDb } from './servers';
