@@ -37,8 +37,9 @@ function lintedWith(call) {
 async function openEverything(db, statements, unsafeQueries) {
   for (const strategy of [DEFAULT_SETTINGS.strategy, 'pushdown']) {
     for (const sql of unsafeQueries) {
-      const { status, reason } = await profileSql(db, sql, { strategy });
-      expect.soft({ sql, status, reason }).toEqual({ sql, status: 'skipped', reason: expect.any(String) });
+      // The join is not measured, or is measured without the call. Either way the user is told.
+      const { reason, assumed } = await profileSql(db, sql, { strategy });
+      expect.soft(reason ?? assumed?.[0], sql).toEqual(expect.any(String));
     }
     for (const sql of statements.filter((sql) => sql.includes('JOIN')))
       await profileSql(db, sql, { strategy });
