@@ -55,7 +55,10 @@ export async function connectionAtHand(session: Session, given?: ConnectionInfo)
     if ((await server.request('jediSql/connections', {})).length === 0) await addConnection(session);
     const connections = await server.request('jediSql/connections', {});
     if (connections.length === 0) throw new CancellationError();
-    connection = connections.length === 1 ? connections[0] : await pickConnection(session, 'Which database?');
+    // A schema that was merely found has no rows, so it is no rival to a database.
+    const rivals = connections.filter(({ schemaOnly, definedIn }) => !schemaOnly || definedIn !== 'found');
+    const choices = rivals.length > 0 ? rivals : connections;
+    connection = choices.length === 1 ? choices[0] : await pickConnection(session, 'Which database?');
   }
   await allowContact(session, connection);
   return connection;
