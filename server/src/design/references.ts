@@ -114,7 +114,7 @@ export async function referencesIn(table: TableInfo, scope: Scope): Promise<Refe
   return { references, problems: [...new Set(problems)] };
 }
 
-export function notCompared({ name }: TableInfo): string {
+function notCompared({ name }: TableInfo): string {
   return `it was not compared with ${name}`;
 }
 
