@@ -7,7 +7,7 @@ const MARGIN = 10;
 /** Takes the images of the README, the manual and the walkthrough. */
 export function manualImages(workbench) {
   const stage = useWindow(workbench, bareExample, {
-    viewport: { width: 1060, height: 900 },
+    viewport: { width: 1060, height: 1350 },
     deviceScaleFactor: 1.5,
   });
   const line = (text) => stage.window.editor.locator('.view-line > span', { hasText: text }).first();
