@@ -79,7 +79,9 @@ suiteNeeding(['chromium'], 'the report page', () => {
   test('shows a review, with rows that were fetched beforehand', async () => {
     await open({ ...wholeReport(), profiles: [] });
     expect(await page.getByRole('row', { name: /customers/ }).textContent()).toBe('customers2NFid3172571');
-    expect(await text()).toMatch(/Not checked: broken \(no such module\).*zip is not a key.*would then enforce a → b/s);
+    expect(await text()).toMatch(
+      /Not checked: broken \(no such module\).*zip is not a key.*would then enforce a → b/s,
+    );
     await page.getByRole('button', { name: 'Show rows' }).press('Enter');
     expect(await page.locator('.values td').allTextContents()).toEqual(['97201', 'NULL']);
   });

@@ -91,11 +91,11 @@ export class JoinDescriber {
   }
 
   /** All that can be said where only the schema is known. */
-  describeWithoutRows(): Profile {
+  async describeWithoutRows(): Promise<Profile> {
     const { plan } = this.subject;
     const side = { rows: 0, unmatched: 0, mostMatches: 0, coverage: 0 };
     const draft = new ProfileDraft(this.subject);
-    draft.setCounts({
+    await draft.setCounts({
       rows: 0,
       steps: describeSteps(
         plan,

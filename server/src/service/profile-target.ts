@@ -24,9 +24,9 @@ export async function profileTarget(
   try {
     let catalog = await store.database.catalog(schemas);
     describer = describerIn(catalog);
-    if (catalog.schemaOnly) return describer.describeWithoutRows();
+    if (catalog.schemaOnly) return await describer.describeWithoutRows();
     const reason = whyUnmeasurable(describer.subject.plan, catalog);
-    if (reason) return { ...describer.describeWithoutRows(), status: 'partial', reason };
+    if (reason) return { ...(await describer.describeWithoutRows()), status: 'partial', reason };
     const profile = await profileJoin(store, {
       locate(current) {
         if (current !== catalog) describer = describerIn(current);
