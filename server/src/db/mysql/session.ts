@@ -15,6 +15,7 @@ export type RowHandler = (row: Row) => boolean | void;
 /** For our own small statements, which run outside any budget. */
 const HOUSEKEEPING_SECONDS = 60;
 const LOCK_WAIT_SECONDS = 5;
+const GROUPING_BYTES = 128 * 2 ** 20;
 /** How long past a statement's time limit the server may stay silent before it counts as gone. */
 const GRACE_SECONDS = 10;
 /** A short result ends by itself sooner than a second connection could stop it. */
@@ -130,6 +131,10 @@ export class Session {
       'sql_big_selects = 1',
       'sql_quote_show_create = 1',
       `lock_wait_timeout = ${LOCK_WAIT_SECONDS}`,
+      // Grouping is much quicker while its temporary table stays in memory.
+      ...['tmp_table_size', 'max_heap_table_size'].map(
+        (name) => `${name} = GREATEST(@@${name}, ${GROUPING_BYTES})`,
+      ),
     ];
     // MySQL 8 would otherwise report the time of a table's last write up to a day late.
     if (variables.has('information_schema_stats_expiry'))
