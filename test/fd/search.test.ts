@@ -25,7 +25,7 @@ function mine(rows, { levels = [Infinity], limits = {}, splitsBeforePacking = In
     tableRelation(columnsOf(rows), rows.length, { ...newWorkspace(budget), splitsBeforePacking }),
   );
   for (const level of levels) search.deepen(level, budget);
-  return search.dependencies.sort(compareFds);
+  return search.dependencies;
 }
 
 const tables = (maxLength, maxValue) =>

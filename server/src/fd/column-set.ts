@@ -6,8 +6,14 @@ export function emptySet(width: number): ColumnSet {
 }
 
 export function setOf(columns: Iterable<number>, width: number): ColumnSet {
-  const set = emptySet(width);
+  return fill(emptySet(width), columns);
+}
+
+/** Makes it the set of these columns, or with `flip` at -1 of all others. */
+export function fill(set: ColumnSet, columns: Iterable<number>, flip = 0): ColumnSet {
+  for (let word = 0; word < set.length; word++) set[word] = 0;
   for (const column of columns) add(set, column);
+  if (flip) for (let word = 0; word < set.length; word++) set[word] ^= flip;
   return set;
 }
 
@@ -19,10 +25,14 @@ export function has(set: ColumnSet, column: number): boolean {
   return (set[column >> 5] & (1 << column)) !== 0;
 }
 
-export function membersOf(set: ColumnSet): number[] {
-  const members: number[] = [];
-  for (let word = 0; word < set.length; word++) {
-    for (let bits = set[word]; bits !== 0; bits &= bits - 1) members.push(word * 32 + lowestBit(bits));
+/** Of the set that begins at `start`. */
+export function membersOf(sets: ColumnSet, start = 0, words = sets.length): number[] {
+  let size = 0;
+  for (let word = 0; word < words; word++) size += bitCount(sets[start + word]);
+  const members = new Array<number>(size);
+  for (let word = 0, next = 0; word < words; word++) {
+    for (let bits = sets[start + word]; bits !== 0; bits &= bits - 1)
+      members[next++] = word * 32 + lowestBit(bits);
   }
   return members;
 }

@@ -3,11 +3,12 @@ import { groupBy } from '../core/collections';
 import { LimitReached } from '../core/errors';
 import type { Dependency } from '../core/profile';
 import { count } from '../core/words';
-import { setOf } from './column-set';
+import { membersOf, positions, setOf } from './column-set';
+import type { Determinant } from './determinants';
 import { Inference, type SourceSearch } from './inference';
-import { LeftSides } from './left-sides';
+import { LeftSideSearch } from './left-side-search';
 import { type Fd, isWithin, type Refutations, type Relation } from './relation';
-import { DependencySearch, type Determinant, play, roundsOf } from './search';
+import { DependencySearch, play, roundsOf } from './search';
 
 export interface DiscoveryInput {
   /** Its columns are those of the sources, one source after another. */
@@ -175,9 +176,9 @@ export class Discovery {
   private async keyDependencies(): Promise<Fd[]> {
     const { budget } = this;
     const { join, keys, proofs } = this.input;
-    const towards = (from: number[], to: number[]): LeftSides[] => {
+    const towards = (from: number[], to: number[]): LeftSideSearch[] => {
       const scope = { allowed: setOf(from, join.width), minSize: 0, maxSize: Infinity, budget };
-      return [...new Set(to)].map((rhs) => new LeftSides(join.agreeSets.differencesFor(rhs), scope));
+      return [...new Set(to)].map((rhs) => new LeftSideSearch(join.agreeSets.differencesFor(rhs), scope));
     };
     const searches = keys.flatMap(([left, right]) => [...towards(left, right), ...towards(right, left)]);
     await play(roundsOf(searches, budget), (candidates) => {
@@ -189,7 +190,9 @@ export class Discovery {
       this.settled.mining += rest.length;
       return join.test(rest);
     });
-    return searches.flatMap(({ found, differences: { rhs } }) => found.map((lhs) => ({ lhs, rhs })));
+    return searches.flatMap(({ leftSides: { all, count, words }, rhs }) =>
+      positions(count).map((set) => ({ lhs: membersOf(all, set * words, words), rhs })),
+    );
   }
 
   private divide<T extends Fd>(candidates: readonly T[]): { within: T[]; spanning: T[] } {

@@ -4,8 +4,8 @@ import type { Differences } from './differences';
 
 const NODES_BETWEEN_TIME_CHECKS = 4096;
 
-/** Gets each minimal hitting set, in no order and only on loan. It returns true to stop the search. */
-export type Visitor = (columns: Int32Array, size: number) => boolean;
+/** Gets each minimal hitting set, only on loan. It returns true to stop the search. */
+export type Visitor = (set: ColumnSet, size: number) => boolean;
 
 /** Enumerates the minimal sets of columns that hit every edge, by the MMCS tree search. */
 export class HittingSets {
@@ -21,6 +21,7 @@ export class HittingSets {
   private readonly unhit: Int32Array;
   private readonly hitOnce: Int32Array;
   private readonly offered: Int32Array;
+  private readonly set: ColumnSet;
   private nodes = 0;
 
   constructor(
@@ -36,6 +37,7 @@ export class HittingSets {
     this.edgeWords = edgeWords;
     this.edges = sets;
     this.edgesWith = new Int32Array(32 * words * edgeWords);
+    this.set = new Int32Array(words);
     this.chosen = new Int32Array(depths);
     this.unhit = new Int32Array(depths * edgeWords);
     this.hitOnce = new Int32Array(depths * edgeWords);
@@ -64,7 +66,7 @@ export class HittingSets {
     const { offered, edges, words } = this;
     if (++this.nodes % NODES_BETWEEN_TIME_CHECKS === 0) this.budget.checkTime();
     const edge = this.narrowestUnhitEdge(depth);
-    if (edge < 0) return this.visitor(this.chosen, depth);
+    if (edge < 0) return this.report(depth);
     const own = depth * words;
     const next = own + words;
     // Each branch may use only the columns of earlier ones, so that no set is reached twice.
@@ -85,6 +87,13 @@ export class HittingSets {
       }
     }
     return false;
+  }
+
+  private report(size: number): boolean {
+    const { set, chosen } = this;
+    for (let word = 0; word < set.length; word++) set[word] = 0;
+    for (let index = 0; index < size; index++) set[chosen[index] >> 5] |= 1 << chosen[index];
+    return this.visitor(set, size);
   }
 
   private hitsTheRest(column: number, depth: number): boolean {

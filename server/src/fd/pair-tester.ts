@@ -1,20 +1,30 @@
 import type { AgreeSets } from './agree-sets';
-import { type CandidateTree, candidateTree, dropOwn, visitChildren } from './candidate-tree';
-import { type ColumnSet, emptySet } from './column-set';
-import { lengthOf } from './column-view';
+import { type CandidateTree, candidateTree, dropOwn, selectivityOf, visitChildren } from './candidate-tree';
+import { type ColumnSet, emptySet, fill } from './column-set';
+import { type ColumnView, lengthOf } from './column-view';
 import { LeastSets } from './least-sets';
 import { type Groups, PackedRows, type Sizes } from './packed-rows';
-import { batchesOf, wholeTable } from './partition';
+import { batchesOf, type RowPair, wholeTable } from './partition';
 import { type Fd, keyOf, type Refutations } from './relation';
-import type { TestedTable } from './table-tester';
+import type { Workspace } from './workspace';
 
 /** Groups are compared pair by pair up to this size, times the square root of the candidates that share them. */
-const COMPARED_ROWS = 6;
+const COMPARED_ROWS = 12;
 /** Comparing all pairs of the table also ends all testing, which is worth a larger group. */
-const WHOLE_TABLE_BONUS = 3;
+const WHOLE_TABLE_BONUS = 2;
 /** While less than this share of the rows is walked, it pays to look for candidates that have been refuted. */
 const EARLY_SHARE = 1 / 4;
 const LARGEST_COMPARED_GROUP = 4096;
+
+export interface TestedTable {
+  columns: readonly ColumnView[];
+  workspace: Workspace;
+  agreeSets: AgreeSets;
+  /** False for a sample of the rows that the agree sets speak of. */
+  isWhole: boolean;
+  /** It also adds the set to `agreeSets`. */
+  agreeSetOf(pair: RowPair): ColumnSet;
+}
 
 /** What one walk does at a node of the tree. */
 interface Visit extends Sizes {
@@ -29,6 +39,7 @@ export class PairTester {
   private readonly packed: PackedRows;
   private readonly agreeSets: AgreeSets;
   private readonly rows: number;
+  private readonly bits: number[];
   /** Any two rows that agree on one of these have been compared. */
   private readonly exhausted: LeastSets;
   /** By left side, the size up to which its groups have been compared. */
@@ -42,19 +53,23 @@ export class PairTester {
     this.packed = new PackedRows(columns, agreeSets);
     this.agreeSets = agreeSets;
     this.rows = lengthOf(columns[0]);
+    this.bits = columns.map(selectivityOf);
     this.exhausted = new LeastSets(agreeSets.words);
     this.scratch = emptySet(columns.length);
   }
 
-  /** What it does not refute holds, unless the differences for its right side have skipped some agree sets. */
+  /** No left side may be empty. What it does not refute holds, unless the differences for its right side have skipped some agree sets. */
   test(candidates: readonly Fd[], refutations: Refutations): void {
     this.refutations = refutations;
-    const open = candidates.filter(({ lhs }) => this.exhausted.avoiding(this.setOf(lhs, -1)) < 0);
-    if (this.rows <= Math.min(WHOLE_TABLE_BONUS * largestCompared(open.length), LARGEST_COMPARED_GROUP)) {
+    const open = candidates.filter(({ lhs }) => this.exhausted.avoiding(fill(this.scratch, lhs, -1)) < 0);
+    if (
+      open.length > 0 &&
+      this.rows <= Math.min(WHOLE_TABLE_BONUS * largestCompared(candidates.length), LARGEST_COMPARED_GROUP)
+    ) {
       this.packed.compareAll(this.packed.load(wholeTable(this.rows)));
-      this.exhausted.addComplement(this.setOf([], -1));
+      this.exhausted.addComplement(fill(this.scratch, [], -1));
       this.agreeSets.exhaustive ||= this.table.isWhole;
-    } else for (const node of candidateTree(open, this.table.bits).children) this.walk(node);
+    } else for (const node of candidateTree(open, this.bits).children) this.walk(node);
     for (const candidate of candidates) this.isRefuted(candidate);
   }
 
@@ -100,7 +115,7 @@ export class PairTester {
     if (node.open === 0) return;
     const path = [...above, node.column];
     const visit = this.visits.get(node);
-    if (!visit?.hasLarger) return this.exhausted.addComplement(this.setOf(path, -1));
+    if (!visit?.hasLarger) return this.exhausted.addComplement(fill(this.scratch, path, -1));
     this.compared.set(keyOf(path.toSorted()), visit.most);
     for (const child of node.children) this.remember(child, path);
   }
@@ -114,17 +129,9 @@ export class PairTester {
     if (this.refutations.has(candidate)) return true;
     const differences = this.agreeSets.differencesFor(candidate.rhs);
     differences.update(this.table.workspace.budget);
-    const agreeSet = differences.refuting(this.setOf(candidate.lhs));
+    const agreeSet = differences.refuting(fill(this.scratch, candidate.lhs));
     if (agreeSet) this.refutations.set(candidate, agreeSet);
     return agreeSet !== undefined;
-  }
-
-  /** It lasts until the next call. With `flip` at -1, it is the complement. */
-  private setOf(columns: readonly number[], flip = 0): ColumnSet {
-    const { scratch } = this;
-    for (let word = 0; word < scratch.length; word++) scratch[word] = flip;
-    for (const column of columns) scratch[column >> 5] ^= 1 << column;
-    return scratch;
   }
 }
 

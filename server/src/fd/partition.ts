@@ -28,7 +28,7 @@ export function head({ rows, ends }: Partition, length: number): Partition {
 
 /** Most false candidates fail on a few rows, so batches start small. Larger ones would leave the processor's cache. */
 const FIRST_BATCH_ROWS = 1024;
-const MOST_BATCH_ROWS = 8192;
+const MOST_BATCH_ROWS = 4096;
 
 /** The groups, some at a time. */
 export function* batchesOf({ rows, ends }: Partition): Generator<Partition> {
@@ -48,6 +48,8 @@ const SMALL_GROUP = 8;
 
 /** Splits groups by a column. It keeps its working arrays between calls. */
 export class Refiner {
+  /** A measure of its work so far. */
+  rowsSplit = 0;
   private counts = new Int32Array(0);
   private groupCodes = new Int32Array(0);
   private rows = new Int32Array(0);
@@ -63,6 +65,7 @@ export class Refiner {
       this.rows = new Int32Array(rows.length);
       this.ends = new Int32Array(rows.length >> 1);
     }
+    this.rowsSplit += rows.length;
     readCodes(view, rows, this.groupCodes);
 
     this.rowCount = this.groupCount = 0;

@@ -35,13 +35,10 @@ export function isWithin(part: readonly number[], whole: readonly number[]): boo
   return found === part.length;
 }
 
-/** Short ones come first. */
-export function compareLeftSides(a: readonly number[], b: readonly number[]): number {
-  if (a.length !== b.length) return a.length - b.length;
-  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return a[index] - b[index];
-  return 0;
-}
-
 export function compareFds(a: Fd, b: Fd): number {
-  return compareLeftSides(a.lhs, b.lhs) || a.rhs - b.rhs;
+  if (a.lhs.length !== b.lhs.length) return a.lhs.length - b.lhs.length;
+  for (let index = 0; index < a.lhs.length; index++) {
+    if (a.lhs[index] !== b.lhs[index]) return a.lhs[index] - b.lhs[index];
+  }
+  return a.rhs - b.rhs;
 }

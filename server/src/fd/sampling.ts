@@ -2,11 +2,12 @@ import type { Settings } from '../core/settings';
 import { type Column, combine, firstRows, gather, gatherColumn, sequence } from './codes';
 import type { DiscoveryInput } from './discovery';
 import { type EncodedJoin, placedColumns } from './encoded-join';
-import { joinRelation, testOn } from './encoded-relation';
+import { joinRelation } from './encoded-relation';
 import type { Workspace } from './workspace';
 import { branchesOf, type FactorJoin, type Link, marksByCode, restrict } from './factors';
 import type { FactorColumn } from './join-checker';
 import type { Fd, LocalRelation, Refutations } from './relation';
+import { Tester } from './tester';
 
 /** Positions of the join's columns on one side of its last step. */
 export interface SampledSide {
@@ -63,9 +64,9 @@ export function sampleRelation(
   const columns = placedColumns(sample);
   if (!whole) return { relation: joinRelation(sample.factors, columns, workspace), verified: false };
   const { width, agreeSets } = whole;
-  const onSample = testOn(sample.factors, columns, workspace, agreeSets);
+  const onSample = new Tester(sample.factors, columns, workspace, agreeSets);
   const test = (candidates: readonly Fd[]): Refutations => {
-    const refutations = onSample(candidates);
+    const refutations = onSample.test(candidates);
     return new Map([
       ...refutations,
       ...whole.test(candidates.filter((candidate) => !refutations.has(candidate))),
@@ -107,7 +108,15 @@ function spreadKeys(factors: FactorJoin, keys: Keys): Int32Array[] {
 
 function chooseKeys(column: Column, keys: Int32Array, perValue: number, chosen: Uint8Array): void {
   const taken = new Int32Array(column.size);
-  for (const row of firstRows(combine([column, { codes: keys, size: chosen.length }], keys.length))) {
-    if (taken[column.codes[row]]++ < perValue) chosen[keys[row]] = 1;
+  const firstKeys = new Int32Array(column.size);
+  const furtherKeys = new Set<number>();
+  for (let row = 0; row < keys.length; row++) {
+    const code = column.codes[row];
+    const key = keys[row];
+    if (taken[code] === 0) firstKeys[code] = key;
+    else if (taken[code] === perValue || firstKeys[code] === key) continue;
+    else if (furtherKeys.size === furtherKeys.add(code * chosen.length + key).size) continue;
+    taken[code]++;
+    chosen[key] = 1;
   }
 }

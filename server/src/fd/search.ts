@@ -3,15 +3,9 @@ import { sumOf } from '../core/collections';
 import { LimitReached } from '../core/errors';
 import { count } from '../core/words';
 import { add, type ColumnSet, emptySet, has, positions, setOf } from './column-set';
-import { LeftSides } from './left-sides';
-import {
-  compareLeftSides,
-  type Fd,
-  keyOf,
-  type LocalRelation,
-  type Refutations,
-  type Relation,
-} from './relation';
+import { type Determinant, determinantsOf } from './determinants';
+import { LeftSideSearch } from './left-side-search';
+import type { Fd, LocalRelation, Refutations, Relation } from './relation';
 
 const CANDIDATES_IN_A_ROUND = 50_000;
 
@@ -19,15 +13,15 @@ const CANDIDATES_IN_A_ROUND = 50_000;
 export type Rounds = Generator<Fd[], void, Refutations>;
 
 /** Lets the searches take turns with the data until all are done. A round tests the candidates of all at once. */
-export function* roundsOf(searches: readonly LeftSides[], budget: Budget): Rounds {
+export function* roundsOf(searches: readonly LeftSideSearch[], budget: Budget): Rounds {
   for (let open = searches; open.length > 0; open = open.filter(({ isDone }) => !isDone)) {
     let candidates: Fd[] = [];
-    let found = sumOf(searches, (search) => search.found.length);
+    let found = sumOf(searches, (search) => search.leftSides.count);
     for (const search of open) {
       if (candidates.length >= CANDIDATES_IN_A_ROUND) break;
-      found -= search.found.length;
+      found -= search.leftSides.count;
       candidates = candidates.concat(search.propose(CANDIDATES_IN_A_ROUND));
-      checkDependencyCount((found += search.found.length), budget);
+      checkDependencyCount((found += search.leftSides.count), budget);
     }
     if (candidates.length === 0) continue;
     const refutations = yield candidates;
@@ -37,12 +31,6 @@ export function* roundsOf(searches: readonly LeftSides[], budget: Budget): Round
 
 export async function play(rounds: Rounds, test: Relation['test']): Promise<void> {
   for (let round = rounds.next(); !round.done;) round = rounds.next(await test(round.value));
-}
-
-/** A left side, with the columns for which it is minimal. */
-export interface Determinant {
-  lhs: number[];
-  rights: number[];
 }
 
 /** Finds a relation's minimal dependencies, for longer and longer left sides. */
@@ -90,9 +78,13 @@ export class DependencySearch<R extends Relation = Relation> {
       maxSize,
       budget,
     };
-    const searches = this.open.map((rhs) => new LeftSides(agreeSets.differencesFor(rhs), scope));
+    const searches = this.open.map((rhs) => new LeftSideSearch(agreeSets.differencesFor(rhs), scope));
     yield* roundsOf(searches, budget);
-    this.keep(searches, budget);
+    const found = determinantsOf(searches, this.equivalents, (more) => {
+      checkDependencyCount(this.dependencyCount + more, budget);
+      this.dependencyCount += more;
+    });
+    this.determinants = this.determinants.concat(found);
     this.open = this.open.filter((_, index) => searches[index].cutOff);
     if (maxSize === 1 && this.mergeEquivalents) this.merge();
     this.completeUpTo = this.open.length === 0 ? Infinity : maxSize;
@@ -134,65 +126,6 @@ export class DependencySearch<R extends Relation = Relation> {
     }
     this.open = this.open.filter((rhs) => this.equivalents.has(rhs));
   }
-
-  private keep(searches: readonly LeftSides[], budget: Budget): void {
-    const byLeftSide = new Map<string, Determinant>();
-    for (const { found, differences } of searches) {
-      const rights = this.equivalents.get(differences.rhs)!;
-      for (const lhs of found) {
-        const key = keyOf(lhs);
-        const known = byLeftSide.get(key);
-        if (known) insertAll(known.rights, rights);
-        else byLeftSide.set(key, { lhs, rights: rights.slice() });
-      }
-    }
-    const determinants: Determinant[] = [];
-    let { dependencyCount } = this;
-    for (const determinant of byLeftSide.values()) {
-      const spellings = determinant.lhs.reduce(
-        (product, column) => product * this.equivalents.get(column)!.length,
-        1,
-      );
-      checkDependencyCount((dependencyCount += spellings * determinant.rights.length), budget);
-      if (spellings === 1) determinants.push(determinant);
-      else
-        for (const lhs of this.spellingsOf(determinant.lhs))
-          determinants.push({ lhs, rights: determinant.rights });
-    }
-    this.dependencyCount = dependencyCount;
-    this.determinants = this.determinants.concat(determinants.sort((a, b) => compareLeftSides(a.lhs, b.lhs)));
-  }
-
-  /** All that equivalent columns allow. */
-  private spellingsOf(lhs: number[]): number[][] {
-    const spellings = [lhs];
-    for (const column of lhs) {
-      const choices = this.equivalents.get(column)!;
-      for (let at = 0, count = spellings.length; at < count; at++) {
-        for (let choice = 1; choice < choices.length; choice++)
-          spellings.push(replaced(spellings[at], column, choices[choice]));
-      }
-    }
-    return spellings;
-  }
-}
-
-/** The first list stays in ascending order. */
-function insertAll(first: number[], second: readonly number[]): void {
-  for (const column of second) {
-    let at = first.length;
-    for (; at > 0 && first[at - 1] > column; at--) first[at] = first[at - 1];
-    first[at] = column;
-  }
-}
-
-/** It stays in ascending order, given that the new column is the greater. */
-function replaced(columns: readonly number[], old: number, greater: number): number[] {
-  const copy = columns.slice();
-  let at = copy.indexOf(old);
-  for (; at + 1 < copy.length && copy[at + 1] < greater; at++) copy[at] = copy[at + 1];
-  copy[at] = greater;
-  return copy;
 }
 
 export function checkDependencyCount(found: number, { limits }: Budget): void {

@@ -1,7 +1,7 @@
 import type { Budget } from '../core/budget';
 import { PartitionCache } from './partition-cache';
 
-const SPLITS_BEFORE_PACKING = 0.3;
+const SPLITS_BEFORE_PACKING = 3;
 
 /** What the relations of one job share. */
 export interface Workspace {

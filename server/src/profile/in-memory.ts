@@ -12,7 +12,7 @@ import { proofsOf } from './proofs';
 import type { Snapshot } from './snapshot';
 import { keyColumns } from './steps';
 
-/** `auto` samples when a large join repeats its rows this often. */
+/** `auto` samples when a large many-to-many join repeats its rows this often. */
 const HIGH_COVERAGE = 10;
 const LARGE_JOIN_ROWS = 100_000;
 
@@ -60,11 +60,14 @@ function discoveryInput(view: FactoredView, settings: Settings, workspace: Works
   };
 }
 
-function samples({ steps, rows }: FactoredView, { strategy }: Settings): boolean {
+function samples({ steps, rows, factors }: FactoredView, { strategy }: Settings): boolean {
   if (steps.length === 0) return false;
   return (
     strategy === 'sampling' ||
-    (strategy === 'auto' && rows > LARGE_JOIN_ROWS && steps.at(-1)!.coverage > HIGH_COVERAGE)
+    (strategy === 'auto' &&
+      factors.length > 1 &&
+      rows > LARGE_JOIN_ROWS &&
+      steps.at(-1)!.coverage > HIGH_COVERAGE)
   );
 }
 

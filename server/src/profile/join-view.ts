@@ -25,13 +25,13 @@ export class FactoredView implements JoinView, EncodedJoin {
   readonly sources: EncodedSource[];
   readonly rows: number;
   readonly steps: StepProfile[];
-  private readonly repeats: Float64Array[] = [];
   private checker?: JoinChecker;
 
   constructor(
     readonly plan: JoinPlan,
     private readonly context: JoinContext,
     private readonly built: BuiltJoin,
+    private readonly repeats: Float64Array[] = [],
   ) {
     const { factors, counts } = built;
     this.factors = factors;
@@ -46,6 +46,7 @@ export class FactoredView implements JoinView, EncodedJoin {
       this.plan,
       { ...this.context, budget: new Budget({ ...this.context.budget.limits, timeSeconds: 0 }) },
       this.built,
+      this.repeats,
     );
   }
 

@@ -7,8 +7,10 @@ import { type CandidateTree, candidateTree, selectivityOf } from '../../fd/candi
 import { type Column, withDistinctNulls } from '../../fd/codes';
 import { setOf } from '../../fd/column-set';
 import { wholeColumn } from '../../fd/column-view';
-import { testOnTable } from '../../fd/encoded-relation';
-import { type Fd, isWithin, type LocalRelation, type Refutations, type Relation } from '../../fd/relation';
+import { inOneFactor } from '../../fd/encoded-relation';
+import { singleSource } from '../../fd/factors';
+import { type Fd, isWithin, type Refutations, type Relation } from '../../fd/relation';
+import { Tester } from '../../fd/tester';
 import { newWorkspace, type Workspace } from '../../fd/workspace';
 import type { DataAccess } from '../data';
 import type { RemoteRows } from './remote-rows';
@@ -23,7 +25,7 @@ const MOST_KEPT_BYTES = 32 * 2 ** 20;
 
 /** Some of the rows, in memory. */
 interface Excerpt {
-  test: LocalRelation['test'];
+  tester: Tester;
   bytes: number;
   /** Set when it has every row that agrees with another on these columns, and so settles each left side with them. */
   settles?: number[];
@@ -64,8 +66,14 @@ export class RemoteRelation implements Relation {
     this.workspace = newWorkspace(data.budget);
     this.sampled = this.columnsOf(table);
     this.bits = this.sampled.map((column) => selectivityOf(wholeColumn(column)));
-    const test = testOnTable(this.sampled, table.rows, this.workspace, this.agreeSets, isWhole);
-    this.excerpts = [{ test, bytes: 0, settles: isWhole ? [] : undefined }];
+    const tester = new Tester(
+      singleSource(0, table.rows),
+      inOneFactor(this.sampled),
+      this.workspace,
+      this.agreeSets,
+      isWhole,
+    );
+    this.excerpts = [{ tester, bytes: 0, settles: isWhole ? [] : undefined }];
     const fitting = Math.max(table.rows, Math.floor((memoryBytes / table.bytes) * table.rows));
     this.mostRows = Math.min(fitting, MOST_REPEATED_ROWS, data.budget.limits.rows);
   }
@@ -165,13 +173,14 @@ export class RemoteRelation implements Relation {
 
   private keep(table: EncodedTable, settles?: number[]): void {
     const { excerpts } = this;
-    const test = testOnTable(
-      this.columnsOf(table),
-      table.rows,
+    const columns = inOneFactor(this.columnsOf(table));
+    const tester = new Tester(
+      singleSource(0, table.rows),
+      columns,
       newWorkspace(this.data.budget),
       this.agreeSets,
     );
-    const excerpt = { test, bytes: table.bytes, settles };
+    const excerpt = { tester, bytes: table.bytes, settles };
     this.testOn(excerpt);
     excerpts.push(excerpt);
     while (sumOf(excerpts, ({ bytes }) => bytes) > Math.min(this.memoryBytes, MOST_KEPT_BYTES)) {
@@ -180,8 +189,8 @@ export class RemoteRelation implements Relation {
     }
   }
 
-  private testOn({ test, settles }: Excerpt): void {
-    const refutations = test([...this.open]);
+  private testOn({ tester, settles }: Excerpt): void {
+    const refutations = tester.test([...this.open]);
     for (const candidate of this.open) {
       const agreeSet = refutations.get(candidate);
       if (agreeSet) this.refutations.set(candidate, agreeSet);

@@ -1,8 +1,9 @@
 import type { Budget } from '../core/budget';
-import type { ColumnSet } from './column-set';
+import { type ColumnSet, fill, membersOf } from './column-set';
 import type { Differences } from './differences';
 import { HittingSets } from './hitting-sets';
-import { type Fd, keyOf, type Refutations } from './relation';
+import type { Fd, Refutations } from './relation';
+import { SetTable } from './set-table';
 
 export interface Scope {
   /** The columns that a left side may use. */
@@ -14,8 +15,9 @@ export interface Scope {
 }
 
 /** The search for one column's minimal left sides. In each round it proposes those that nothing known refutes. */
-export class LeftSides {
-  readonly found: number[][] = [];
+export class LeftSideSearch {
+  readonly rhs: number;
+  readonly leftSides: SetTable;
   /** Whether longer ones than the scope's may exist. */
   cutOff = false;
   private readonly allowed: ColumnSet;
@@ -25,10 +27,11 @@ export class LeftSides {
   private proposed: Fd[] = [];
 
   constructor(
-    readonly differences: Differences,
+    private readonly differences: Differences,
     private readonly scope: Scope,
   ) {
-    const { rhs } = differences;
+    const rhs = (this.rhs = differences.rhs);
+    this.leftSides = new SetTable(differences.words);
     this.allowed = scope.allowed.slice();
     this.allowed[rhs >> 5] &= ~(1 << rhs);
   }
@@ -39,47 +42,38 @@ export class LeftSides {
 
   /** Up to `most` candidates. Those that need no test are not proposed, but found. */
   propose(most: number): Fd[] {
-    const { differences, found, proposed } = this;
+    const { differences, leftSides, proposed, rhs } = this;
     const { minSize, maxSize, budget } = this.scope;
     differences.update(budget);
     for (const agreeSet of this.refuting) differences.addComplement(agreeSet);
     this.refuting = [];
-    const { rhs, areComplete } = differences;
     // When many have failed, one search from the top is cheaper than one from each of them.
-    if (this.starts.length > 1 + found.length || this.starts.some(({ length }) => length === 0)) {
+    if (this.starts.length > leftSides.count || this.starts[0].length === 0) {
       this.starts = [[]];
-      if (areComplete) found.length = 0;
+      this.cutOff = false;
     }
-    const fromTop = this.starts[0].length === 0;
-    const seen = new Set(fromTop ? found.map(keyOf) : []);
-    const mayRepeat = !fromTop || found.length > 0;
-    const sets = new HittingSets(differences, this.allowed, maxSize, budget, (columns, size) => {
+    const { areComplete } = differences;
+    const seen = new SetTable(differences.words);
+    const sets = new HittingSets(differences, this.allowed, maxSize, budget, (set, size) => {
       if (size < minSize) return false;
-      const lhs = ascending(columns, size);
-      if (mayRepeat && seen.size === seen.add(keyOf(lhs)).size) return false;
-      return areComplete ? found.push(lhs) > budget.limits.dependencies : proposed.push({ lhs, rhs }) >= most;
+      if (areComplete) return leftSides.add(set) >= budget.limits.dependencies;
+      if (leftSides.has(set) || seen.add(set) < proposed.length) return false;
+      return proposed.push({ lhs: membersOf(set), rhs }) >= most;
     });
     this.starts = this.starts.some((start) => sets.extend(start)) ? [[]] : [];
-    this.cutOff = sets.cutOff || (this.cutOff && !fromTop);
+    this.cutOff ||= sets.cutOff;
     return proposed;
   }
 
   learn(refutations: Refutations): void {
+    const set = new Int32Array(this.differences.words);
     for (const candidate of this.proposed) {
       const agreeSet = refutations.get(candidate);
-      (agreeSet ? this.starts : this.found).push(candidate.lhs);
-      if (agreeSet) this.refuting.push(agreeSet);
+      if (agreeSet) {
+        this.starts.push(candidate.lhs);
+        this.refuting.push(agreeSet);
+      } else this.leftSides.add(fill(set, candidate.lhs));
     }
     this.proposed = [];
   }
-}
-
-function ascending(columns: Int32Array, size: number): number[] {
-  const sorted = new Array<number>(size);
-  for (let count = 0; count < size; count++) {
-    let at = count;
-    for (; at > 0 && sorted[at - 1] > columns[count]; at--) sorted[at] = sorted[at - 1];
-    sorted[at] = columns[count];
-  }
-  return sorted;
 }
