@@ -81,6 +81,15 @@ describe('a profile', () => {
     expect((await profileSql(shop, sql)).rows).toBe(rows);
   });
 
+  test('has no counts when only a parameter ties the tables', async () => {
+    const profile = await profileSql(shop, `${SALES} + :n`);
+    expect(profile).toMatchObject({
+      status: 'partial',
+      reason: expect.stringMatching(/parameter/),
+      dependencies: [],
+    });
+  });
+
   test('follows parentheses on the right', async () => {
     const sql =
       'SELECT * FROM customer c LEFT JOIN (sale s JOIN item i ON i.id = s.item AND i.price = 1) ON s.customer = c.id';
@@ -97,7 +106,6 @@ describe('a profile', () => {
   });
 
   test.each([
-    ['a parameter', `${SALES} + :n`, /parameter/],
     ['an unknown column', `${SALES} AND c.nope = 1`, /nope/],
     [
       'a later table',

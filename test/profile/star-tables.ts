@@ -14,7 +14,7 @@ const insert = (table, length, row) =>
 export const STAR_ROWS = [
   insert('sale', 1500, (id) => {
     const day = Math.floor(id / 25);
-    const note = id % 3 ? `'n${below(4000)}'` : 'NULL';
+    const note = id % 3 ? `'${id % 2 ? 'n' : 'N'}${below(4000)}${id % 5 ? '' : ' '}'` : 'NULL';
     return [
       id,
       id % 97 ? below(205) : 'NULL',

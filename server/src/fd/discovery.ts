@@ -1,5 +1,5 @@
 import type { Budget } from '../core/budget';
-import { groupBy } from '../core/collections';
+import { groupBy, obtain } from '../core/collections';
 import { LimitReached } from '../core/errors';
 import type { Dependency } from '../core/profile';
 import { count } from '../core/words';
@@ -70,6 +70,8 @@ export class Discovery {
   private readonly search: DependencySearch;
   /** How many of the search's determinants are among the dependencies. */
   private labelled = 0;
+  /** For a key column, those of other sources that are proved to determine it and be determined by it. */
+  private readonly twins = new Map<number, number[]>();
   private inference?: Inference;
   private stage?: Stage;
   private stageStart = 0;
@@ -91,6 +93,11 @@ export class Discovery {
       };
       this.sources.push(source);
       for (let column = 0; column < reduced.width; column++) this.sourceOfColumn.push(source);
+    }
+    const single = input.proofs.betweenKeys.filter(({ lhs }) => lhs.length === 1);
+    for (const { lhs, rhs } of single) {
+      if (single.some((other) => other.lhs[0] === rhs && other.rhs === lhs[0]))
+        obtain(this.twins, rhs, () => []).push(lhs[0]);
     }
     // Columns that only a sample makes equivalent cannot stand for each other within their sources.
     const mergeEquivalents = input.sample?.verified ?? true;
@@ -118,21 +125,33 @@ export class Discovery {
 
   /** Only what no earlier stage can settle reaches the join. */
   private async test(candidates: readonly Fd[]): Promise<Refutations> {
-    const { within, spanning } = this.divide(candidates);
+    const refutations: Refutations = new Map();
+    const spanning = candidates.filter((candidate) => !this.isSettledBySource(candidate, refutations));
     const inferred = this.infers ? await this.inferred(spanning) : new Set();
     const rest = spanning.filter((candidate) => !inferred.has(candidate));
-    this.settled.tables += within.length;
+    this.settled.tables += candidates.length - spanning.length;
     this.settled.inferring += inferred.size;
     this.settled.mining += rest.length;
-    const refutations = await this.search.relation.test(rest);
-    for (const candidate of within) {
-      const { search, first } = this.sourceOfColumn[candidate.rhs];
-      const { lhs, rhs } = this.inSource(candidate);
-      if (!search.refutes(lhs, rhs)) continue;
+    for (const [candidate, agreeSet] of await this.search.relation.test(rest))
+      refutations.set(candidate, agreeSet);
+    return refutations;
+  }
+
+  /** That is so if it lies in one source, or does once its right side is taken for the key that the join equates with it. */
+  private isSettledBySource(candidate: Fd, refutations: Refutations): boolean {
+    const spellings = [
+      candidate,
+      ...(this.twins.get(candidate.rhs) ?? []).map((rhs) => ({ ...candidate, rhs })),
+    ];
+    const within = spellings.find((spelling) => !this.spans(spelling));
+    if (!within) return false;
+    const { search, first } = this.sourceOfColumn[within.rhs];
+    const { lhs, rhs } = this.inSource(within);
+    if (search.refutes(lhs, rhs)) {
       const columns = search.widen(lhs, rhs).map((column) => first + column);
       refutations.set(candidate, setOf(columns, this.sourceOfColumn.length));
     }
-    return refutations;
+    return true;
   }
 
   private testOnSource(

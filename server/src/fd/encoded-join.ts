@@ -12,6 +12,7 @@ import {
   withDistinctNulls,
   withPadding,
 } from './codes';
+import type { SourceRelations } from './discovery';
 import { joinRelation, tableRelation } from './encoded-relation';
 import type { Workspace } from './workspace';
 import { bringTogether } from './factor-merge';
@@ -38,7 +39,7 @@ export interface EncodedJoin {
 
 export interface JoinRelations {
   join: LocalRelation;
-  sources: { reduced: LocalRelation; alone?: LocalRelation }[];
+  sources: SourceRelations[];
 }
 
 export function relationsOf(join: EncodedJoin, workspace: Workspace): JoinRelations {

@@ -1,9 +1,9 @@
 import { AgreeSets } from './agree-sets';
 import { add, type ColumnSet, emptySet } from './column-set';
-import type { Fd, LocalRelation, Refutations } from './relation';
+import type { Fd, Refutations, Relation } from './relation';
 
 /** Some adjacent columns of a relation. What is learnt in testing them serves the whole relation too. */
-export function projection(whole: LocalRelation, first: number, width: number): LocalRelation {
+export function projection(whole: Relation, first: number, width: number): Relation {
   const agreeSets = new AgreeSets(width);
   let projected = 0;
 
@@ -15,12 +15,12 @@ export function projection(whole: LocalRelation, first: number, width: number): 
     return set;
   }
 
-  function test(candidates: readonly Fd[]): Refutations {
+  async function test(candidates: readonly Fd[]): Promise<Refutations> {
     const shifted = candidates.map(({ lhs, rhs }) => ({
       lhs: lhs.map((column) => first + column),
       rhs: first + rhs,
     }));
-    const found = whole.test(shifted);
+    const found = await whole.test(shifted);
     const { all, count, words } = whole.agreeSets;
     for (; projected < count; projected++) agreeSets.add(ownPart(all, projected * words));
     const refutations: Refutations = new Map();

@@ -1,13 +1,14 @@
 import type { TableInfo } from '../../core/catalog';
 import type { Highlight, Profile } from '../../core/profile';
 import { Discovery, type DiscoveryInput, requireComplete, type SourceRelations } from '../../fd/discovery';
+import { projection } from '../../fd/projection';
 import type { Counts } from '../counts';
 import type { Ranker } from '../data';
 import { type JoinPlan, planOf } from '../plan';
 import type { ProfileDraft } from '../profile-draft';
 import { proofsOf } from '../proofs';
 import type { Snapshot } from '../snapshot';
-import { columnsOf, keyColumns } from '../steps';
+import { columnsOf, keyColumns, positionsIn } from '../steps';
 import { DatabaseJoin } from './database-join';
 import { QueryPace } from './query-pace';
 import { RemoteRelation } from './remote-relation';
@@ -82,14 +83,18 @@ async function discoveryInput(
   const around = join.around.bind(join);
   const rows = new RemoteRows({ plan, columns: columnsOf(plan), rows: counts.rows, around }, data, pace);
   const whole = new RemoteRelation(rows, sample, data, data.budget.memoryBytes / 2);
-  if (plan.steps.length === 0 && plan.filters.length === 0)
-    return { join: whole, sources: [{ reduced: whole }], keys: [], proofs };
+  if (isBare(plan)) return { join: whole, sources: [{ reduced: whole }], keys: [], proofs };
 
   const inMemory: TableInfo[] = [];
   const sources: SourceRelations[] = [];
   for (const [index, table] of bySource(plan, sample.table).entries()) {
     const source = plan.sources[index];
     const { columns } = source;
+    // A server takes far longer to group rows than to look up their partners, so the two share what is fetched.
+    if (data.database.dialect === 'mysql' && isBare(join.around([source], true))) {
+      sources.push({ reduced: projection(whole, positionsIn(plan, columns)[0], columns.length) });
+      continue;
+    }
     const size = counts.sources[index].rows;
     const own = new RemoteRows({ plan: planOf({ kind: 'source', source }), columns, rows: size }, data, pace);
     // A table that is small beside the others is read whole, unless pushdown was asked for.
@@ -105,7 +110,7 @@ async function discoveryInput(
     const alone = new RemoteRelation(own, ownSample, data, memoryBytes);
 
     const narrowed = join.around([source], distinctNulls);
-    if (narrowed.steps.length === 0 && narrowed.filters.length === 0) {
+    if (isBare(narrowed)) {
       sources.push({ reduced: alone });
       continue;
     }
@@ -118,4 +123,8 @@ async function discoveryInput(
     });
   }
   return { join: whole, sources, keys: keyColumns(plan), proofs };
+}
+
+function isBare({ steps, filters }: JoinPlan): boolean {
+  return steps.length === 0 && filters.length === 0;
 }

@@ -14,6 +14,8 @@ const CONFLICTS_FETCHED = 16;
 const KEYS_IN_A_RUN = 64;
 /** MySQL cannot index a TEXT or BLOB in a derived table, but it can their beginnings. */
 const INDEXED_LENGTH = 64;
+/** The usual collations whose weights are one plain list, so that equal texts differ only in trailing spaces. */
+const ONE_LEVEL_COLLATION = /_(general|swedish|unicode|unicode_520|0900_ai|uca1400_ai)_ci$/;
 
 export interface RowSource {
   plan: JoinPlan;
@@ -94,7 +96,7 @@ export class RemoteRows {
       watched.map((position) => `CASE WHEN ${this.variesSql(position)} THEN 1 ELSE 0 END`),
     );
     const names = flags.map((_, index) => `c${index}`);
-    const groups = `SELECT COUNT(*) AS n, ${flags.join(', ')} ${this.groupsSql(lhs, rights, false)}`;
+    const groups = `SELECT COUNT(*) AS n, ${flags.join(', ')} ${this.groupsSql(lhs, rights, 'exact')}`;
     const sql = `SELECT MIN(n), ${names.join(', ')} FROM (${groups}) AS jedi_groups${groupBy(names)} LIMIT ${PATTERNS_PER_QUERY}`;
     const { rows } = await this.pace.run(
       this.source.rows,
@@ -142,10 +144,13 @@ export class RemoteRows {
   private async mayLoseGroups(positions: readonly number[]): Promise<boolean> {
     const { database, budget } = this.data;
     const columns = positions.map((position) => this.source.columns[position]);
-    const isPlain = ({ source, base }: SourceColumn): boolean =>
-      source.table?.kind === 'table' && (database.dialect === 'sqlite' || base?.column.family === 'integer');
+    const isPlain = (column: SourceColumn): boolean =>
+      column.source.table?.kind === 'table' &&
+      (database.dialect === 'sqlite' ||
+        ['integer', 'decimal'].includes(column.base?.column.family ?? '') ||
+        this.fingerprint(column) !== undefined);
     if (columns.every(isPlain)) return false;
-    const sql = `SELECT COUNT(*) ${this.groupsSql(positions, [], true)} LIMIT 1`;
+    const sql = `SELECT COUNT(*) ${this.groupsSql(positions, [], 'to look up')} LIMIT 1`;
     const { rows } = await this.pace.run(this.source.rows, this.passesToGroup(positions.length), () =>
       database.query(sql, 1, budget),
     );
@@ -163,7 +168,7 @@ export class RemoteRows {
     const isSqlite = this.data.database.dialect === 'sqlite';
     const terms = lhs.flatMap((position) => this.lookupTerms(this.source.columns[position]));
     const selected = [...numbered(terms), ...items].join(', ');
-    const derived = `(SELECT ${selected} ${this.groupsSql(lhs, rights, true)}${having} LIMIT ${groups}) AS jedi_groups`;
+    const derived = `(SELECT ${selected} ${this.groupsSql(lhs, rights, 'to look up')}${having} LIMIT ${groups}) AS jedi_groups`;
     const tests = terms.map((term, index) => `jedi_groups.c${index} ${isSqlite ? 'IS' : '<=>'} ${term}`);
     return this.from(
       ` ${isSqlite ? 'CROSS JOIN' : 'STRAIGHT_JOIN'} ${derived} ON ${tests.join(' AND ') || '1'}`,
@@ -171,7 +176,7 @@ export class RemoteRows {
   }
 
   /** From FROM to HAVING: the groups of several rows, in which one of `rights` varies if there are any. */
-  private groupsSql(lhs: readonly number[], rights: readonly number[], repeats: boolean): string {
+  private groupsSql(lhs: readonly number[], rights: readonly number[], use: 'exact' | 'to look up'): string {
     const distinctNulls = this.data.settings.nulls === 'distinct';
     const columns = lhs.map((position) => this.source.columns[position]);
     const tests = [
@@ -179,8 +184,11 @@ export class RemoteRows {
       ...(distinctNulls ? columns.map((column) => `COUNT(${this.name(column)}) > 0`) : []),
       ...(rights.length > 0 ? [`(${rights.map((rhs) => this.variesSql(rhs)).join(' OR ')})`] : []),
     ];
-    const from = this.narrowFrom([...lhs, ...rights], repeats || distinctNulls);
-    return `${from}${groupBy(columns.map((column) => this.groupingTerm(column)))} HAVING ${tests.join(' AND ')}`;
+    const from = this.narrowFrom([...lhs, ...rights], use !== 'exact' || distinctNulls);
+    const terms = columns.map(
+      (column) => (use !== 'exact' && this.fingerprint(column)) || this.groupingTerm(column),
+    );
+    return `${from}${groupBy(terms)} HAVING ${tests.join(' AND ')}`;
   }
 
   private variesSql(position: number): string {
@@ -204,7 +212,20 @@ export class RemoteRows {
     return /^time\b/i.test(declared.type) ? `CAST(${name} AS CHAR)` : name;
   }
 
+  /** A number that equal texts share. A server groups those in memory, and a few groups too many do no harm. */
+  private fingerprint(column: SourceColumn): string | undefined {
+    const { family, collation = '' } = column.base?.column ?? {};
+    if (this.data.database.dialect === 'sqlite' || family !== 'text') return undefined;
+    const name = this.name(column);
+    if (collation.endsWith('_bin')) return `CRC32(RTRIM(${name}))`;
+    if (!ONE_LEVEL_COLLATION.test(collation)) return undefined;
+    const space = `WEIGHT_STRING(CONCAT(LEFT(${name}, 0), ' '))`;
+    return `CRC32(TRIM(TRAILING ${space} FROM WEIGHT_STRING(${name})))`;
+  }
+
   private lookupTerms(column: SourceColumn): string[] {
+    const fingerprint = this.fingerprint(column);
+    if (fingerprint) return [fingerprint];
     const name = this.name(column);
     return /text|blob/i.test(column.base?.column.type ?? '') && this.isLong(column)
       ? [`LEFT(${name}, ${INDEXED_LENGTH})`, name]
