@@ -20,6 +20,8 @@ export interface End {
 
 const byParent = new WeakMap<Catalog, Map<TableInfo | undefined, { child: TableInfo; key: ForeignKey }[]>>();
 
+const declaredByCatalog = new WeakMap<Catalog, Map<TableInfo, Relationship[]>>();
+
 /** Those from the table come first. */
 export function relationshipsOf(
   table: TableInfo,
@@ -35,7 +37,8 @@ export function relationshipsOf(
     });
     return from && to ? { child: from, parent: to, basis } : [];
   });
-  const declared = declaredAround(table, catalog).map(
+  const byTable = obtain(declaredByCatalog, catalog, () => new Map());
+  const declared = obtain(byTable, table, () => declaredAround(table, catalog)).map(
     (known) =>
       measured.find((one) => isSameEnd(one.child, known.child) && isSameEnd(one.parent, known.parent)) ??
       known,

@@ -14,7 +14,7 @@ import { caretIn, type Caret } from './caret';
 import { completeDirective } from './directives';
 import { groupingKeys } from './grouping';
 import { itemOf } from './item';
-import { JoinWriter } from './joins';
+import { JoinWriter, MOST_PATHS } from './joins';
 import { columnNames, tableNames } from './names';
 import { tablesBehind, type Relationships } from './paths';
 import { Style } from './style';
@@ -23,7 +23,7 @@ import type { Suggestion } from './suggestion';
 export const COMPLETION_TRIGGERS = [' ', ',', '.'];
 
 /** A longer list is cut, and the editor asks again at the next letter. */
-const MOST_ITEMS = 300;
+const MOST_ITEMS = 200;
 /** In a program, a query's first word is looked for this far back before the file is parsed again. */
 const LOOK_BACK = 4000;
 
@@ -67,7 +67,7 @@ export async function completion(
     );
   const isIncomplete =
     suggestions.length > MOST_ITEMS ||
-    (caret.wants?.kind === 'table' && caret.typed !== '') ||
+    (caret.wants?.kind === 'table' && (caret.typed !== '' || suggestions.length >= MOST_PATHS)) ||
     (items.length > 0 && [...glances.values()].some((glance) => glance?.isPending));
   return isIncomplete ? { isIncomplete, items } : items;
 }

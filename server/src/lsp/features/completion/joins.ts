@@ -2,7 +2,7 @@
 import { CompletionItemKind } from 'vscode-languageserver';
 import { sourcesUnder } from '../../../logic/from';
 import { meaningOfJoin, meaningOfSource, type Meaning } from '../../../logic/meaning';
-import type { Join } from '../../../sql/blocks';
+import type { Join, Source } from '../../../sql/blocks';
 import type { Caret } from './caret';
 import { ctesInReach } from './names';
 import { columnsAt, effectOf, hopsThrough, pathsFrom, pathsToSelf } from './paths';
@@ -10,10 +10,11 @@ import type { Hop, Path, Relationships } from './paths';
 import { LONGEST_ALIAS, type Style } from './style';
 import { ALIAS_MARK, type Suggestion } from './suggestion';
 
-const MOST_PATHS = 100;
+export const MOST_PATHS = 60;
 
 export class JoinWriter {
   private readonly soFar: Meaning;
+  private readonly sources: Source[];
   /** From the latest source first, since a chain usually goes on from there. */
   private readonly paths: Path[];
 
@@ -24,14 +25,13 @@ export class JoinWriter {
     private readonly relationships: Relationships,
   ) {
     this.soFar = meaningOfJoin(join.left, caret.blocks[0].sources, caret.resolved.catalog);
-    this.paths = sourcesUnder(join.left)
-      .toReversed()
-      .flatMap((source) => pathsFrom(source, relationships));
+    this.sources = sourcesUnder(join.left);
+    this.paths = this.sources.toReversed().flatMap((source) => pathsFrom(source, relationships));
   }
 
   /** `isWanted` judges a name by what has been typed. */
   joins(isWanted: (name: string) => boolean): Suggestion[] {
-    const present = new Set(sourcesUnder(this.join.left).map(({ table }) => table));
+    const present = new Set(this.sources.map(({ table }) => table));
     const isUnlikely = ({ far }: Path): number => Number(present.has(far.table) || far.counts?.matched === 0);
     const open = this.paths
       .filter((path) => !this.isFollowed(path))
@@ -148,7 +148,7 @@ export class JoinWriter {
 
   /** Whether the query already joins along this path, or came here by it. */
   private isFollowed({ source, columns, far }: Path): boolean {
-    return sourcesUnder(this.join.left).some((other) => {
+    return this.sources.some((other) => {
       const partners = other !== source && columnsAt(far, other.columns);
       return (
         partners &&
