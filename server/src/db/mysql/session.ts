@@ -133,7 +133,7 @@ export class Session {
       `lock_wait_timeout = ${LOCK_WAIT_SECONDS}`,
       // Grouping is much quicker while its temporary table stays in memory.
       ...['tmp_table_size', 'max_heap_table_size'].map(
-        (name) => `${name} = GREATEST(@@${name}, ${GROUPING_BYTES})`,
+        (name) => `${name} = CAST(GREATEST(@@${name}, ${GROUPING_BYTES}) AS UNSIGNED)`,
       ),
     ];
     // MySQL 8 would otherwise report the time of a table's last write up to a day late.
