@@ -72,6 +72,20 @@ describe('the search', () => {
     await fc.assert(property, { seed: 4, numRuns: 30 });
   });
 
+  test.each([400, 1100])('is exact when %d rows have too many agree sets to keep', (length) => {
+    let state = 1;
+    const coin = () => ((state = (state * 48271) % 2147483647) >> 10) & 1;
+    const rows = Array.from({ length }, (_, row) => {
+      const own = Array.from({ length: 300 }, coin);
+      return [...own, own[7], Number(row === 5) + 2 * own[9]];
+    });
+    expect(mine(rows, { splitsBeforePacking: 0, levels: [1] })).toEqual([
+      { lhs: [7], rhs: 300 },
+      { lhs: [300], rhs: 7 },
+      { lhs: [301], rhs: 9 },
+    ]);
+  });
+
   test('runs the WebAssembly that its source gives', () => {
     expect(spawnSync(process.execPath, ['scripts/assemble.mjs', '--check']).status).toBe(0);
   });

@@ -1,6 +1,6 @@
 import { describe, expect, test, vi } from 'vitest';
 import { openDatabase } from '../../server/src/db/open';
-import { countJoin, countRows } from '../../server/src/profile/counts';
+import { countRows } from '../../server/src/profile/counts';
 import { planJoin } from '../../server/src/profile/plan';
 import { profileJoin } from '../../server/src/profile/profile-join';
 import { DataStore } from '../../server/src/profile/store';
@@ -72,7 +72,8 @@ describe('tables that stay in SQLite', () => {
           Number,
         );
         expect(await countRows(plan, data)).toBe(rows);
-        expect((await countJoin(plan, data)).sources[2]).toEqual({ rows: 31, rowsKept, mostRepeats });
+        const { sources } = await profileSql(path, `SELECT * FROM ${STAR_JOINS[0]}`, { strategy });
+        expect(sources[2]).toMatchObject({ rows: 31, rowsKept, mostRepeats });
       }),
     ),
   );

@@ -11,6 +11,11 @@ const PAGE_BYTES = 2 ** 16;
 const MOST_BYTES = 2 ** 31;
 /** The rows are copied this many at a time, which stay in the processor's cache while each column is filled in. */
 const COPIED_ROWS = 512;
+/** On a wide table of unrelated columns, nearly every pair of rows has an agree set of its own. */
+const MOST_SET_WORDS = 2 ** 22;
+
+/** Ends the comparing, and leaves the PackedRows unusable. */
+export class TooManyAgreeSets extends Error {}
 
 /** Where some groups lie in the memory. Those that are split from them come right behind. */
 export interface Groups {
@@ -116,7 +121,7 @@ export class PackedRows {
       const [column, lane] = [twoLaned[index], width + index];
       if ((memory[lane >> 5] & (1 << lane)) === 0) agreeSet[column >> 5] &= ~(1 << column);
     }
-    this.agreeSets.add(agreeSet);
+    if (this.agreeSets.add(agreeSet) * agreeSet.length > MOST_SET_WORDS) throw new TooManyAgreeSets();
   }
 
   private copyTable(cells: Uint16Array): void {

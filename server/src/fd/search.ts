@@ -15,12 +15,12 @@ export type Rounds = Generator<Fd[], void, Refutations>;
 /** Lets the searches take turns with the data until all are done. A round tests the candidates of all at once. */
 export function* roundsOf(searches: readonly LeftSideSearch[], budget: Budget): Rounds {
   for (let open = searches; open.length > 0; open = open.filter(({ isDone }) => !isDone)) {
-    let candidates: Fd[] = [];
+    const candidates: Fd[] = [];
     let found = sumOf(searches, (search) => search.leftSides.count);
     for (const search of open) {
       if (candidates.length >= CANDIDATES_IN_A_ROUND) break;
       found -= search.leftSides.count;
-      candidates = candidates.concat(search.propose(CANDIDATES_IN_A_ROUND));
+      for (const candidate of search.propose(CANDIDATES_IN_A_ROUND)) candidates.push(candidate);
       checkDependencyCount((found += search.leftSides.count), budget);
     }
     if (candidates.length === 0) continue;

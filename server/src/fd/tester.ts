@@ -3,7 +3,7 @@ import { type ColumnSet, emptySet, fill } from './column-set';
 import { codeAt } from './column-view';
 import type { FactorJoin } from './factors';
 import { type FactorColumn, JoinChecker, type Tuple } from './join-checker';
-import { PackedRows } from './packed-rows';
+import { PackedRows, TooManyAgreeSets } from './packed-rows';
 import { PairTester } from './pair-tester';
 import { compareFds, type Fd, type Refutations } from './relation';
 import type { Workspace } from './workspace';
@@ -66,9 +66,17 @@ export class Tester {
   }
 
   private testByPairs(pairs: PairTester, candidates: readonly Fd[], refutations: Refutations): void {
-    pairs.test(candidates, refutations);
+    let hasFinished = true;
+    try {
+      pairs.test(candidates, refutations);
+    } catch (error) {
+      if (!(error instanceof TooManyAgreeSets)) throw error;
+      this.pairs = 'impossible';
+      hasFinished = false;
+    }
     for (const candidate of candidates) {
-      if (!this.agreeSets.differencesFor(candidate.rhs).hasSkipped || refutations.has(candidate)) continue;
+      const isSure = hasFinished && !this.agreeSets.differencesFor(candidate.rhs).hasSkipped;
+      if (isSure || refutations.has(candidate)) continue;
       // With so many agree sets that some are left out, only the partitions tell the truth.
       this.pairs = 'impossible';
       this.testOne(candidate, refutations);

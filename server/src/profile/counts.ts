@@ -5,7 +5,6 @@ import type { DataAccess, JoinView } from './data';
 import type { JoinPlan } from './plan';
 import { printFrom } from './plan-sql';
 import { numbersOf } from './pushdown/count-step';
-import { DatabaseJoin } from './pushdown/database-join';
 
 export interface SourceCounts {
   rows: number;
@@ -29,15 +28,14 @@ export async function staysInDatabase(plan: JoinPlan, data: DataAccess): Promise
 }
 
 /** The rows that pass the plan's filters. In the database, it takes one query. */
-export function countRows(plan: JoinPlan, data: DataAccess): Promise<number> {
-  const inDatabase = async (): Promise<number> =>
-    (await numbersOf(`SELECT COUNT(*) ${printFrom(plan, data.catalog)}`, data))[0];
-  return whereItFits(plan, data, ({ rows }) => rows, inDatabase);
-}
-
-/** In the database, it takes a grouping query for each step, and for each source that the steps leave open. */
-export function countJoin(plan: JoinPlan, data: DataAccess): Promise<Counts> {
-  return whereItFits(plan, data, countsOf, () => new DatabaseJoin(plan, data).count());
+export async function countRows(plan: JoinPlan, data: DataAccess): Promise<number> {
+  try {
+    if (!(await staysInDatabase(plan, data))) return (await data.join(plan)).rows;
+  } catch (error) {
+    // The size of a view or a derived table shows only when it is read.
+    if (!(error instanceof MemoryExhausted) || data.settings.strategy !== 'auto') throw error;
+  }
+  return (await numbersOf(`SELECT COUNT(*) ${printFrom(plan, data.catalog)}`, data))[0];
 }
 
 export function countsOf(view: JoinView): Counts {
@@ -51,20 +49,4 @@ export function countsOf(view: JoinView): Counts {
     return counts;
   });
   return { rows: view.rows, steps: [...view.steps], sources };
-}
-
-async function whereItFits<T>(
-  plan: JoinPlan,
-  data: DataAccess,
-  inMemory: (view: JoinView) => T,
-  inDatabase: () => Promise<T>,
-): Promise<T> {
-  if (await staysInDatabase(plan, data)) return inDatabase();
-  try {
-    return inMemory(await data.join(plan));
-  } catch (error) {
-    // The size of a view or a derived table shows only when it is read.
-    if (error instanceof MemoryExhausted && data.settings.strategy === 'auto') return inDatabase();
-    throw error;
-  }
 }
