@@ -33,7 +33,7 @@ test('the example never replaces another database', () => {
 });
 
 test.each([
-  ['orders.sql', ['drifted-copy', 'dropped-rows', 'fan-out', 'transitive-dependency']],
+  ['orders.sql', ['dropped-rows', 'fan-out', 'stored-aggregate', 'transitive-dependency']],
   ['products.sql', ['copied-column']],
 ])('%s has the flaws that its README lists', async (name, codes) => {
   const findings = await lintSql(shop, sqlOf(name));
