@@ -1,4 +1,5 @@
 import type { Budget } from '../core/budget';
+import { sumOf } from '../core/collections';
 import { LimitReached } from '../core/errors';
 import { blankProfile, type Dependency, type Highlight, type Profile, type Stage } from '../core/profile';
 import { type Discovery, leftSideLevels } from '../fd/discovery';
@@ -7,6 +8,9 @@ import type { Counts } from './counts';
 import { LONGEST_RANKED_LEFT_SIDE } from './data';
 import type { JoinPlan } from './plan';
 import { columnsOf, describeSemiJoin } from './steps';
+
+/** Below so many cells times columns, the short left sides are found sooner than they could be ranked on the way. */
+const QUICK_WORK = 2 ** 25;
 
 /** What to profile. With a semi-join, the plan's filter is its condition. */
 export interface Subject {
@@ -75,13 +79,27 @@ export class ProfileDraft {
     rank: (dependencies: Dependency[]) => Highlight[],
   ): Promise<void> {
     this.discovery = discovery;
-    for (const size of leftSideLevels(budget)) {
-      await discovery.deepen(size);
-      const { dependencies, completeUpTo } = discovery;
-      this.setDependencies(dependencies, completeUpTo);
-      if (size <= LONGEST_RANKED_LEFT_SIDE) await this.rank(() => rank(dependencies));
-      if (completeUpTo === Infinity) break;
-      await this.report('mining');
+    const { sources, columns } = this.profile;
+    const isQuick =
+      sumOf(sources, (source) => source.rows * source.columns.length) * columns.length < QUICK_WORK;
+    let unranked: Dependency[] | undefined;
+    const rankKnown = async (): Promise<void> => {
+      const dependencies = unranked;
+      unranked = undefined;
+      if (dependencies) await this.rank(() => rank(dependencies));
+    };
+    try {
+      for (const size of leftSideLevels(budget)) {
+        await discovery.deepen(size);
+        const { dependencies, completeUpTo } = discovery;
+        this.setDependencies(dependencies, completeUpTo);
+        if (size <= LONGEST_RANKED_LEFT_SIDE) unranked = dependencies;
+        if (!isQuick || size >= LONGEST_RANKED_LEFT_SIDE) await rankKnown();
+        if (completeUpTo === Infinity) break;
+        await this.report('mining');
+      }
+    } finally {
+      await rankKnown();
     }
   }
 
