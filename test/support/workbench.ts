@@ -104,7 +104,12 @@ export async function startWorkbench({ vsix = '', settings = {}, env = {}, works
       const page = await context.newPage();
       const kind = target.endsWith('.code-workspace') ? 'workspace' : 'folder';
       await page.goto(`${address}/?${new URLSearchParams({ [kind]: target })}`);
-      await page.locator('.explorer-folders-view [role=treeitem]').first().waitFor();
+      const explorer = page.locator('.explorer-folders-view [role=treeitem]').first();
+      // Now and then the workbench comes up without its folders. No test has acted yet, so it can load again.
+      await explorer.waitFor({ timeout: PATIENCE / 2 }).catch(async () => {
+        await page.reload();
+        await explorer.waitFor();
+      });
       return new WorkbenchWindow(page, PATIENCE);
     }
 
